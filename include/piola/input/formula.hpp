@@ -1,0 +1,45 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "piola/element/point.hpp"
+
+namespace piola {
+
+/// A user's formula in x, y, z and t. Copies share one parser, so evaluate from one thread.
+class Formula {
+ public:
+  struct Parsed;
+
+  /// The constant 0.
+  Formula() = default;
+  explicit Formula(std::shared_ptr<Parsed> parsed) : parsed_(std::move(parsed)) {}
+
+  /// Throws a solver error that names the option, the place and the time where the value is not finite.
+  double operator()(const Point& x, double t) const;
+  /// For the mesh weight, whose formula also knows `distance` and `volume`.
+  double operator()(const Point& x, double distance, double volume) const;
+
+  [[nodiscard]] bool varies_in_space() const;
+  [[nodiscard]] bool varies_in_time() const;
+  [[nodiscard]] bool uses_distance() const;
+  /// True for the constant 0.
+  [[nodiscard]] bool is_zero() const;
+
+ private:
+  std::shared_ptr<Parsed> parsed_;
+};
+
+/// One formula a component. With none it is the zero vector.
+struct VectorFormula {
+  std::vector<Formula> components;
+
+  Point operator()(const Point& x, double t) const;
+  [[nodiscard]] bool varies_in_space() const;
+  [[nodiscard]] bool varies_in_time() const;
+  [[nodiscard]] bool is_zero() const;
+};
+
+}  // namespace piola

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <petscdm.h>
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "piola/element/point.hpp"
+#include "piola/input/case.hpp"
+#include "piola/petsc/owned.hpp"
+
+namespace piola {
+
+enum class Region : std::uint8_t { fluid, solid };
+
+/// A cell on this rank. Its vertices are in ascending order of a numbering that no partition changes, which orients
+/// every facet and edge alike from all sides; the Jacobian of its map may therefore be negative.
+struct Cell {
+  std::int64_t id = 0;  ///< from 0 without gaps over the whole mesh, the same on any number of ranks
+  Region region = Region::fluid;
+  int group_set = 0;                   ///< index into Mesh::group_sets
+  std::array<PetscInt, 4> vertices{};  ///< DMPlex points
+  std::array<PetscInt, 6> edges{};     ///< DMPlex points, 3D only: between vertices 01, 02, 03, 12, 13, 23
+  std::array<PetscInt, 4> facets{};    ///< indices into Mesh::facets; facet f is opposite vertex f
+};
+
+/// A facet of a cell on this rank. The counts and groups cover both sides, wherever the other cell lives.
+struct Facet {
+  std::uint8_t fluid_sides = 0;
+  std::uint8_t solid_sides = 0;
+  int group_set = 0;  ///< index into Mesh::group_sets
+
+  [[nodiscard]] bool is_interface() const { return fluid_sides == 1 && solid_sides == 1; }
+  [[nodiscard]] bool is_boundary() const { return fluid_sides + solid_sides == 1; }
+};
+
+/// A Gmsh physical group of cells or of facets.
+struct Group {
+  int dim = 0;
+  int number = 0;    ///< negative for the interface that the mesh does not tag
+  std::string name;  ///< may be empty
+
+  /// The name, or else the number.
+  [[nodiscard]] std::string label() const { return name.empty() ? std::to_string(number) : name; }
+};
+
+/// This rank's part of an interface-fitted mesh of curved simplices. Ranks share facets, edges and vertices, no cells.
+struct Mesh {
+  MPI_Comm comm = MPI_COMM_NULL;
+  Owned<DM> dm;  ///< an interpolated DMPlex; cell c is point c, facet f is point first_facet + f
+  PetscInt first_facet = 0;
+  int dim = 0;
+  int order = 0;     ///< the degree of the cells' maps
+  std::string name;  ///< the file's, for messages
+  std::vector<Cell> cells;
+  std::vector<Facet> facets;
+  /// Initial positions of each cell's nodes in the order of Basis(dim, order), `dim` numbers a node.
+  std::vector<double> nodes;
+
+  /// The same on all ranks.
+  std::vector<Group> groups;
+  std::vector<std::vector<int>> group_sets;  ///< indices into `groups`; set 0 is empty
+  std::int64_t fluid_cell_count = 0;
+  std::int64_t solid_cell_count = 0;
+
+  [[nodiscard]] std::span<const double> cell_nodes(PetscInt cell) const {
+    const std::size_t stride = nodes.size() / cells.size();
+    return {nodes.data() + cell * stride, stride};
+  }
+
+  /// For each group set, whether it holds one of the named groups of facets, or of cells. Throws an input error, alike
+  /// on all ranks, for a name that the mesh lacks.
+  [[nodiscard]] std::vector<bool> select_facets(const GroupNames& names) const;
+  [[nodiscard]] std::vector<bool> select_cells(const GroupNames& names) const;
+};
+
+/// Collective. Reads or meshes the file on rank 0, checks it, distributes it and refines it.
+Mesh load_mesh(MPI_Comm comm, const MeshSettings& settings, int order);
+
+}  // namespace piola
