@@ -1,4 +1,5 @@
 find_package(GTest REQUIRED)
+find_program(PIOLA_PYTHON python3 HINTS /usr/bin REQUIRED DOC "A Python with pytest, h5py, VTK and matplotlib")
 
 add_library(test_main OBJECT support/main.cpp)
 target_link_libraries(test_main PUBLIC piola_library GTest::gtest)
@@ -6,9 +7,7 @@ target_include_directories(test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(test_main PUBLIC PIOLA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_compile_options(test_main PUBLIC -O0)
 
-set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
-  OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_mpi_yield_when_idle=1
-  OMPI_MCA_hwloc_base_binding_policy=none OPENBLAS_NUM_THREADS=1)
+file(STRINGS support/mpi.env mpi_environment REGEX "^[A-Z]")
 
 # One test program a layer. Suites named Parallel* run on three ranks as well.
 foreach(layer element physics petsc input mesh system solver output)
@@ -24,4 +23,11 @@ foreach(layer element physics petsc input mesh system solver output)
       set_tests_properties(${layer}_parallel PROPERTIES ENVIRONMENT "${mpi_environment}")
     endif()
   endif()
+endforeach()
+
+# End-to-end tests, which run the program as a user does.
+file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+foreach(script ${scripts})
+  add_test(NAME ${script} COMMAND ${PIOLA_PYTHON} -B -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/${script})
+  set_tests_properties(${script} PROPERTIES ENVIRONMENT "PIOLA=$<TARGET_FILE:piola>;MPIEXEC=${MPIEXEC_EXECUTABLE}")
 endforeach()
