@@ -1,0 +1,49 @@
+#pragma once
+
+#include <vector>
+
+#include "piola/element/basis.hpp"
+#include "piola/element/point.hpp"
+
+namespace piola {
+
+/// Points of the unit simplex with the bases tabulated there. Make one for many cells.
+struct SamplePoints {
+  SamplePoints(int dim, int order, std::vector<Point> where);
+
+  std::vector<Point> points;
+  int node_count;
+  int low_count;
+  /// Basis(dim, order) and Basis(dim, order - 1), point by point.
+  std::vector<double> values, low_values;
+  std::vector<Point> gradients;
+  std::vector<Tensor> hessians;
+};
+
+/// The fields at a point of a cell. In 2D the maps have 1 in their last corner.
+struct PointValues {
+  Point initial_position{};
+  Point displacement{};  ///< the mesh's in the fluid
+  Point velocity{};
+  Point mesh_velocity{};  ///< fluid only; 0 in the initial state
+  double pressure = 0;    ///< fluid only
+  Tensor initial_map{};   ///< d(initial position) / d(xi)
+  /// Of the cell's own polynomials, entry [i][j] being d(component i) / d(coordinate j). Those of the velocities are
+  /// in current coordinates and fluid only; the displacement's is in initial coordinates.
+  Tensor displacement_gradient{}, velocity_gradient{}, mesh_velocity_gradient{};
+  double divergence = 0;  ///< of the fluid's velocity
+  Tensor stress{};        ///< Cauchy's; in the solid from the weak gradient, and with its out-of-plane entry in 2D
+};
+
+/// The fields at a point of a fluid cell's facet.
+struct FacetValues {
+  Point initial_position{};
+  Point displacement{};
+  Point normal{};  ///< out of the cell, current; its length is the current area over the facet's unit simplex's
+  Point velocity{};
+  Point mesh_velocity{};
+  double pressure = 0;
+  Point viscous_traction{};  ///< the numerical viscous flux: the force per current area of the fluid on the facet
+};
+
+}  // namespace piola

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "piola/mesh/mesh.hpp"
+#include "piola/physics/samples.hpp"
+
+namespace piola {
+
+/// A read-only view of the discrete state at one time. Cells are this rank's.
+class Solution {
+ public:
+  virtual ~Solution() = default;
+
+  [[nodiscard]] virtual const Mesh& mesh() const = 0;
+  [[nodiscard]] virtual double time() const = 0;
+
+  /// The fields of a cell at points of its unit simplex; `values` has an entry for each.
+  virtual void sample(PetscInt cell, const SamplePoints& points, std::span<PointValues> values) const = 0;
+  /// The displacement of a cell's nodes, laid out like Mesh::cell_nodes: the mesh's in the fluid, the body's in the solid.
+  virtual void node_displacements(PetscInt cell, std::span<double> displacements) const = 0;
+  /// The traces and the numerical flux on one facet of a fluid cell. `points` lie on that facet of the unit simplex.
+  virtual void sample_facet(PetscInt cell, int facet, const SamplePoints& points,
+                            std::span<FacetValues> values) const = 0;
+
+  /// The fluid's force on one facet of a fluid cell, from the cell's residual.
+  [[nodiscard]] virtual Point facet_force(PetscInt cell, int facet) const = 0;
+  /// Collective. Kinetic, stored and stabilisation energy.
+  [[nodiscard]] virtual double energy() const = 0;
+};
+
+/// What the step to a state cost. All 0 for the initial state.
+struct StepReport {
+  std::int64_t step = 0;
+  double dt = 0;  ///< 0 also in a steady run
+  std::int64_t newton_iterations = 0;
+  std::int64_t linear_iterations = 0;
+  double wall_seconds = 0;
+};
+
+/// One state in a form that no partition changes.
+struct StoredState {
+  double time = 0;
+  /// For each of this rank's cells in turn its closure: `Snapshot::fluid_width` or `solid_width` numbers in physical
+  /// units. What neighbours share is repeated.
+  std::vector<double> closures;
+  /// The outlets' unknowns, the same on all ranks.
+  std::vector<double> lumped;
+};
+
+/// All that the time stepper needs to go on.
+struct Snapshot {
+  bool steady = false;
+  std::int64_t step = 0;
+  double next_dt = 0;
+  int fluid_width = 0;
+  int solid_width = 0;
+  std::vector<StoredState> states;  ///< up to three, the newest last
+};
+
+}  // namespace piola
