@@ -1,0 +1,62 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "piola/input/case.hpp"
+#include "piola/physics/manufactured.hpp"
+#include "piola/system/solution.hpp"
+
+namespace piola {
+
+/// What tells whether a step can be trusted.
+struct Health {
+  double div_l2 = 0;        ///< the L2 norm of div u over the moved fluid
+  double min_jacobian = 1;  ///< the least ratio of a cell's moved to its initial volume
+  double stability = 0;     ///< the step over the largest for which the scheme's energy estimate is proved
+};
+
+/// L2 errors, each over the computed field's norm, or 0 where that is 0. Those of the velocity cover both regions.
+struct Errors {
+  double u = 0, p = 0, d = 0, eta = 0, grad_u = 0, grad_d = 0, grad_eta = 0;
+};
+
+struct Flux {
+  /// Out of the fluid. Through a section inside the fluid it counts along the axis nearest to the section's normal.
+  double flow_rate = 0;
+  double mean_pressure = 0;
+};
+
+/// The numbers of the history that are integrals or extrema. All calls are collective and give every rank the result.
+class Measures {
+ public:
+  /// Throws an input error for a force or flux whose groups are unknown or do not touch the fluid.
+  Measures(const Case& setup, const Mesh& mesh);
+
+  /// `dt` is the step that led to the solution: 0 for an initial or steady state.
+  [[nodiscard]] Health health(const Solution& solution, double dt) const;
+  /// Unset without a manufactured solution.
+  [[nodiscard]] std::optional<Errors> errors(const Solution& solution) const;
+  /// One for each of the case's `output.forces`: the fluid's force on those facets.
+  [[nodiscard]] std::vector<Point> forces(const Solution& solution) const;
+  /// One for each of the case's `output.fluxes`.
+  [[nodiscard]] std::vector<Flux> fluxes(const Solution& solution) const;
+
+ private:
+  /// A facet as one of this rank's fluid cells sees it.
+  struct Side {
+    PetscInt cell;
+    int facet;
+    bool inner;  ///< the other side is fluid too
+  };
+  static std::vector<Side> fluid_sides(const Mesh& mesh, const GroupNames& groups);
+
+  Scheme scheme_;
+  std::shared_ptr<const ManufacturedSolution> exact_;
+  std::vector<std::vector<Side>> force_sides_, flux_sides_;
+  SamplePoints health_points_;
+  std::vector<SamplePoints> facet_points_;
+};
+
+}  // namespace piola
