@@ -50,12 +50,15 @@ struct Group {
 /// This rank's part of an interface-fitted mesh of curved simplices. Ranks share facets, edges and vertices, no cells.
 struct Mesh {
   MPI_Comm comm = MPI_COMM_NULL;
-  Owned<DM> dm;  ///< an interpolated DMPlex; cell c is point c, facet f is point first_facet + f
+  /// An interpolated DMPlex; cell c is point c, facet f is point first_facet + f. Its point SF covers shared facets,
+  /// edges and vertices. Its labels: "region" (a Region) on cells; "boundary" and "interface" (1) on facets;
+  /// "group_set" on cells and facets that are in a group.
+  Owned<DM> dm;
   PetscInt first_facet = 0;
   int dim = 0;
-  int order = 0;     ///< the degree of the cells' maps
-  std::string name;  ///< the file's, for messages
-  std::vector<Cell> cells;
+  int order = 0;            ///< the degree of the cells' maps
+  std::string name;         ///< the file's, for messages
+  std::vector<Cell> cells;  ///< by ascending id, which keeps neighbours close
   std::vector<Facet> facets;
   /// Initial positions of each cell's nodes in the order of Basis(dim, order), `dim` numbers a node.
   std::vector<double> nodes;
@@ -65,6 +68,9 @@ struct Mesh {
   std::vector<std::vector<int>> group_sets;  ///< indices into `groups`; set 0 is empty
   std::int64_t fluid_cell_count = 0;
   std::int64_t solid_cell_count = 0;
+  /// A hash of the file's cells, regions and scaled coordinates and of the number of refinements.
+  std::uint64_t fingerprint = 0;
+  std::vector<std::string> notices;  ///< what `load_mesh` told the user, such as cells left out
 
   [[nodiscard]] std::span<const double> cell_nodes(PetscInt cell) const {
     const std::size_t stride = nodes.size() / cells.size();

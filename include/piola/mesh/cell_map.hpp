@@ -1,0 +1,61 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "piola/element/basis.hpp"
+
+namespace piola {
+
+/// The positions of a cell's nodes in the order of a Basis, `dim` numbers a node.
+using CellNodes = std::span<const double>;
+
+/// Evaluates and judges the polynomial maps of one degree from the unit simplex.
+class CellMap {
+ public:
+  CellMap(int dim, int degree);
+
+  [[nodiscard]] const Basis& basis() const { return basis_; }
+  /// The length of a CellNodes.
+  [[nodiscard]] std::size_t stride() const { return static_cast<std::size_t>(basis_.size()) * basis_.dim(); }
+
+  [[nodiscard]] Point node(CellNodes nodes, int index) const;
+  [[nodiscard]] Point vertex(CellNodes nodes, int index) const { return node(nodes, vertex_nodes_[index]); }
+  /// The mean of the vertices.
+  [[nodiscard]] Point centre(CellNodes nodes) const;
+  /// Where a node would lie if the cell were straight.
+  [[nodiscard]] Point straight_node(CellNodes nodes, int index) const;
+  /// The longest distance between two vertices.
+  [[nodiscard]] double diameter(CellNodes nodes) const;
+  /// The Jacobian determinant of the straight cell with the same vertices.
+  [[nodiscard]] double straight_determinant(CellNodes nodes) const;
+
+  /// The image of the point with barycentric coordinates `index / resolution`. It is a node's position to the last bit
+  /// at that node, and on a facet the same to the last bit from both cells.
+  [[nodiscard]] Point at_lattice(CellNodes nodes, const LatticeIndex& index, int resolution) const;
+  [[nodiscard]] Point at(CellNodes nodes, const Point& xi) const;
+  /// Whether a position lies in the closed curved cell.
+  [[nodiscard]] bool contains(CellNodes nodes, const Point& position) const;
+
+  /// Whether the vertices span no area or volume, to round-off.
+  [[nodiscard]] bool is_flat(CellNodes nodes) const;
+  /// The least Jacobian determinant over the straight cell's, sampled on a lattice of degree 2 * degree + 2: 1 for a
+  /// straight cell, negative for one that folds. The cell must not be flat.
+  [[nodiscard]] double least_jacobian(CellNodes nodes) const;
+
+ private:
+  /// The transposed Jacobian, given the basis gradients at a point. In 2D its last diagonal entry is 1.
+  [[nodiscard]] Tensor tangents(CellNodes nodes, const Point* gradients) const;
+  [[nodiscard]] Tensor straight_tangents(CellNodes nodes) const;
+  [[nodiscard]] bool is_straight(CellNodes nodes) const;
+
+  Basis basis_;
+  std::array<int, 4> vertex_nodes_{};
+  std::vector<Point> sample_gradients_;  ///< of every basis function at every sample
+};
+
+/// A position as messages give it, such as "(0.6, 0.2)".
+std::string position_text(int dim, const Point& position);
+
+}  // namespace piola

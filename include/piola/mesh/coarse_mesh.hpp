@@ -1,0 +1,50 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "piola/mesh/mesh_file.hpp"
+
+namespace piola {
+
+/// A cell before refinement, with all that its descendants need to know of the whole mesh.
+struct CoarseCell {
+  PetscInt id = 0;
+  Corners vertices = no_corners;    ///< ascending
+  std::array<PetscInt, 6> edges{};  ///< numbered only in 3D, and only if the mesh is to be refined
+  std::array<PetscInt, 4> facet_numbers{};
+  std::array<Facet, 4> facets{};
+  int group_set = 0;
+  Region region = Region::fluid;
+};
+
+/// The sizes of a coarse mesh.
+struct CoarseShape {
+  int dim = 0;
+  int degree = 0;
+  std::array<std::int64_t, 4> counts{};  ///< of its simplices of each dimension
+};
+
+/// The whole mesh on one rank before refinement: each cell once, neighbours close together, nothing unused.
+struct CoarseMesh {
+  std::string name;
+  CoarseShape shape;
+  std::vector<CoarseCell> cells;
+  std::vector<double> nodes;  ///< as Mesh::nodes, of degree shape.degree
+  GroupTable table;
+  std::vector<std::string> notices;
+
+  [[nodiscard]] std::span<const double> cell_nodes(std::size_t cell) const {
+    const std::size_t stride = nodes.size() / cells.size();
+    return {nodes.data() + cell * stride, stride};
+  }
+};
+
+/// Picks the fluid and solid cells of a file, scales them, finds the interface, and checks that they form a mesh.
+CoarseMesh build_coarse_mesh(MeshFile file, const MeshSettings& settings);
+
+/// A hash of the cells, their regions and their nodes, and of the number of refinements.
+std::uint64_t fingerprint_of(const CoarseMesh& mesh, int refinements);
+
+}  // namespace piola

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <vector>
+
+#include "piola/mesh/coarse_mesh.hpp"
+
+namespace piola {
+
+/// What a rank is dealt: one piece of a coarse cell, a few levels down, with all its descendants.
+struct Patch {
+  CoarseCell cell;
+  std::int64_t piece = 0;
+};
+
+/// A rank's patches, by ascending cell and piece.
+struct Share {
+  int level = 0;  ///< of the patches; above 0 only if the coarse cells are too few to balance the ranks
+  std::vector<Patch> patches;
+  std::vector<double> nodes;  ///< of each patch's coarse cell
+};
+
+/// Collective. Gives every rank the description of rank 0's mesh: all but its cells and nodes.
+void broadcast_description(MPI_Comm comm, CoarseMesh& mesh);
+
+/// Collective. Partitions rank 0's mesh, which is to be refined so many times, and hands out the shares.
+Share distribute(MPI_Comm comm, CoarseMesh mesh, int refinements);
+
+}  // namespace piola

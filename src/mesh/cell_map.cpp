@@ -1,0 +1,134 @@
+#include "piola/mesh/cell_map.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "piola/mesh/mesh_file.hpp"
+
+namespace piola {
+
+CellMap::CellMap(int dim, int degree) : basis_(dim, degree) {
+  for (int vertex = 0; vertex <= dim; ++vertex) vertex_nodes_[vertex] = basis_.vertex_node(vertex);
+  const Basis samples(dim, 2 * degree + 2);
+  for (int sample = 0; sample < samples.size(); ++sample) {
+    for (int i = 0; i < basis_.size(); ++i) sample_gradients_.push_back(basis_.gradient(i, samples.position(sample)));
+  }
+}
+
+Point CellMap::node(CellNodes nodes, int index) const {
+  const double* x = &nodes[index * basis_.dim()];
+  return {x[0], x[1], basis_.dim() == 3 ? x[2] : 0};
+}
+
+Point CellMap::centre(CellNodes nodes) const {
+  Point sum{};
+  for (int i = 0; i <= basis_.dim(); ++i) sum = sum + vertex(nodes, i);
+  return (1.0 / (basis_.dim() + 1)) * sum;
+}
+
+Point CellMap::straight_node(CellNodes nodes, int index) const {
+  Point sum{};
+  for (int i = 0; i <= basis_.dim(); ++i) sum = sum + basis_.index(index)[i] * vertex(nodes, i);
+  return (1.0 / basis_.degree()) * sum;
+}
+
+double CellMap::diameter(CellNodes nodes) const {
+  double longest = 0;
+  for (int a = 1; a <= basis_.dim(); ++a) {
+    for (int b = 0; b < a; ++b) longest = std::max(longest, norm(vertex(nodes, a) - vertex(nodes, b)));
+  }
+  return longest;
+}
+
+Tensor CellMap::straight_tangents(CellNodes nodes) const {
+  Tensor rows = identity_tensor;
+  for (int i = 0; i < basis_.dim(); ++i) rows[i] = vertex(nodes, i + 1) - vertex(nodes, 0);
+  return rows;
+}
+
+Tensor CellMap::tangents(CellNodes nodes, const Point* gradients) const {
+  Tensor rows{};
+  const Point origin = node(nodes, 0);
+  for (int i = 1; i < basis_.size(); ++i) rows = rows + outer(gradients[i], node(nodes, i) - origin);
+  if (basis_.dim() == 2) rows[2][2] = 1;
+  return rows;
+}
+
+double CellMap::straight_determinant(CellNodes nodes) const { return determinant(straight_tangents(nodes)); }
+
+Point CellMap::at_lattice(CellNodes nodes, const LatticeIndex& index, int resolution) const {
+  // Whole numbers until the one division, so that factors of 0 and 1 are exact.
+  std::array<std::array<double, highest_file_degree + 1>, 4> factors{};
+  for (int v = 0; v < 4; ++v) {
+    double numerator = 1;
+    double denominator = 1;
+    for (int j = 0; j <= basis_.degree(); ++j) {
+      factors[v][j] = numerator / denominator;
+      numerator *= static_cast<double>(basis_.degree()) * index[v] - static_cast<double>(j) * resolution;
+      denominator *= (j + 1.0) * resolution;
+    }
+  }
+  Point sum{};
+  for (int i = 0; i < basis_.size(); ++i) {
+    const LatticeIndex& n = basis_.index(i);
+    const double weight = factors[0][n[0]] * factors[1][n[1]] * factors[2][n[2]] * factors[3][n[3]];
+    if (weight != 0) sum = sum + weight * node(nodes, i);
+  }
+  return sum;
+}
+
+Point CellMap::at(CellNodes nodes, const Point& xi) const {
+  Point sum{};
+  for (int i = 0; i < basis_.size(); ++i) sum = sum + basis_.value(i, xi) * node(nodes, i);
+  return sum;
+}
+
+bool CellMap::contains(CellNodes nodes, const Point& position) const {
+  constexpr double tolerance = 1e-8;
+  const auto least_barycentric = [](const Point& xi) {
+    return std::min({xi[0], xi[1], xi[2], 1 - xi[0] - xi[1] - xi[2]});
+  };
+  Point xi = inverse(transpose(straight_tangents(nodes))) * (position - vertex(nodes, 0));
+  if (is_straight(nodes)) return least_barycentric(xi) > -tolerance;
+
+  xi = basis_.dim() == 2 ? Point{1.0 / 3, 1.0 / 3, 0} : Point{0.25, 0.25, 0.25};
+  std::vector<Point> gradients(basis_.size());
+  for (int iteration = 0; iteration < 12 && least_barycentric(xi) > -1; ++iteration) {
+    for (int i = 0; i < basis_.size(); ++i) gradients[i] = basis_.gradient(i, xi);
+    const Point step = inverse(transpose(tangents(nodes, gradients.data()))) * (position - at(nodes, xi));
+    xi = xi + step;
+    if (norm(step) < tolerance) return least_barycentric(xi) > -tolerance;
+  }
+  return false;
+}
+
+bool CellMap::is_flat(CellNodes nodes) const {
+  return !(std::abs(straight_determinant(nodes)) > 1e-12 * std::pow(diameter(nodes), basis_.dim()));
+}
+
+bool CellMap::is_straight(CellNodes nodes) const {
+  if (basis_.degree() == 1) return true;
+  const double least_height = std::abs(straight_determinant(nodes)) / std::pow(diameter(nodes), basis_.dim() - 1);
+  for (int i = 0; i < basis_.size(); ++i) {
+    if (!(norm(node(nodes, i) - straight_node(nodes, i)) < 1e-7 * least_height)) return false;
+  }
+  return true;
+}
+
+double CellMap::least_jacobian(CellNodes nodes) const {
+  if (is_straight(nodes)) return 1;
+  const double straight = straight_determinant(nodes);
+  double least = HUGE_VAL;
+  for (std::size_t start = 0; start < sample_gradients_.size(); start += basis_.size()) {
+    least = std::min(least, determinant(tangents(nodes, &sample_gradients_[start])) / straight);
+  }
+  return least;
+}
+
+std::string position_text(int dim, const Point& position) {
+  return dim == 2 ? fmt::format("({:.6g}, {:.6g})", position[0], position[1])
+                  : fmt::format("({:.6g}, {:.6g}, {:.6g})", position[0], position[1], position[2]);
+}
+
+}  // namespace piola

@@ -1,0 +1,118 @@
+#include "piola/mesh/mesh_file.hpp"
+
+#include <fmt/core.h>
+#include <gmsh.h>
+
+#include <cstdlib>
+#include <fstream>
+
+#include "piola/mesh/gmsh_session.hpp"
+#include "piola/petsc/errors.hpp"
+
+namespace piola {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// A link to a mesh, alone in a new directory. Gmsh picks a reader by a file's name and runs NAME.opt as a script if
+/// it finds one beside it; through the link it sees neither.
+class IsolatedLink {
+ public:
+  explicit IsolatedLink(const fs::path& target) {
+    std::error_code error;
+    const fs::path temporary = fs::temp_directory_path(error);
+    std::string pattern = ((error ? fs::path(".") : temporary) / "piola-XXXXXX").string();
+    if (mkdtemp(pattern.data()) == nullptr) {
+      throw input_error(fmt::format("{} cannot be read without a temporary directory. Set TMPDIR to a writable one.",
+                                    target.string()));
+    }
+    directory_ = pattern;
+    fs::create_symlink(fs::absolute(target), path(), error);
+    if (error) fs::copy_file(target, path(), error);
+  }
+  IsolatedLink(const IsolatedLink&) = delete;
+  IsolatedLink& operator=(const IsolatedLink&) = delete;
+  ~IsolatedLink() {
+    std::error_code ignored;
+    fs::remove_all(directory_, ignored);
+  }
+
+  [[nodiscard]] fs::path path() const { return directory_ / "mesh.msh"; }
+
+ private:
+  fs::path directory_;
+};
+
+/// The first and the last bytes of a file.
+struct Ends {
+  std::string head, tail;
+};
+
+Ends read_ends(const fs::path& path) {
+  std::error_code error;
+  if (!fs::is_regular_file(path, error)) {
+    throw input_error(fmt::format("-mesh {}: {}. Give the path of a .msh or .geo file.", path.string(),
+                                  fs::exists(path, error) ? "this is not a file" : "there is no such file"));
+  }
+  std::ifstream stream(path, std::ios::binary);
+  const std::uintmax_t size = fs::file_size(path, error);
+  if (!stream || error) {
+    throw input_error(fmt::format("-mesh {}: the file cannot be read. Check its permissions.", path.string()));
+  }
+  if (size == 0) throw input_error(fmt::format("-mesh {}: the file is empty. Copy or export it again.", path.string()));
+  const auto length = static_cast<std::streamsize>(std::min<std::uintmax_t>(size, 256));
+  Ends ends{std::string(length, ' '), std::string(length, ' ')};
+  stream.read(ends.head.data(), length);
+  stream.seekg(-length, std::ios::end).read(ends.tail.data(), length);
+  return ends;
+}
+
+/// Whether the last line of a text closes a section.
+bool ends_a_section(std::string tail) {
+  tail.erase(tail.find_last_not_of(" \t\r\n") + 1);
+  return tail.substr(tail.find_last_of('\n') + 1).starts_with("$End");
+}
+
+MeshFile read_msh(const fs::path& path, const Ends& ends) {
+  const std::string name = path.filename().string();
+  if (!ends_a_section(ends.tail)) {
+    throw input_error(fmt::format("{} is cut short: it ends inside a section. Copy or export it again.", name));
+  }
+  const IsolatedLink link(path);
+  const GmshSession session;
+  std::string error = session.attempt([&] { gmsh::merge(link.path().string()); });
+  if (error.empty()) return session.extract(name);
+  const std::size_t place = error.find(link.path().string());
+  if (place != std::string::npos) error.replace(place, link.path().string().size(), name);
+  throw input_error(fmt::format("Gmsh cannot read {}: {}. Export it again as MSH 4.1 or 2.2.", name, error));
+}
+
+}  // namespace
+
+std::vector<double> MeshFile::cell_nodes(std::size_t cell) const {
+  const std::size_t count = cell_points.size() / cell_sets.size();
+  std::vector<double> nodes(count * dim);
+  for (std::size_t i = 0; i < count; ++i)
+    std::copy_n(points[cell_points[cell * count + i]].begin(), dim, &nodes[i * dim]);
+  return nodes;
+}
+
+MeshFile read_mesh_file(const fs::path& path, double size_factor, int degree) {
+  const Ends ends = read_ends(path);
+  const std::string name = path.filename().string();
+  // Gmsh runs any file that does not start with one of these as a script.
+  if (ends.head.starts_with("$MeshFormat") || ends.head.starts_with("$Comments")) {
+    if (size_factor != 1) {
+      throw input_error(fmt::format(
+          "-mesh_size_factor needs a .geo file, and {} is already meshed. Use -mesh_refine to split its cells.", name));
+    }
+    return read_msh(path, ends);
+  }
+  if (same_name(path.extension().string(), ".geo")) return mesh_geometry(path, size_factor, degree);
+  throw input_error(
+      fmt::format("{} is not a Gmsh mesh: it does not start with $MeshFormat. Convert it to MSH 4.1 or 2.2 with Gmsh; "
+                  "if it is a Gmsh script, give it the ending .geo.",
+                  name));
+}
+
+}  // namespace piola
