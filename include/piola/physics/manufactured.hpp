@@ -7,11 +7,12 @@
 
 namespace piola {
 
-/// A vector field at a point, with its gradient and its time derivative at that fixed point.
+/// A vector field at a point, with its gradient and their time derivatives at that fixed point.
 struct ExactField {
   Point value{};
   Tensor gradient{};
   Point rate{};
+  Tensor rate_gradient{};
 };
 
 /// An exact solution on the unit square or cube, with fluid where X < 1/2, and the data that make it one. `x` is a

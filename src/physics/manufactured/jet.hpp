@@ -1,0 +1,75 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+
+namespace piola {
+
+/// A function of `n` variables at a point: its value, then its first and its second derivatives.
+template <int n>
+struct Jet {
+  static constexpr int size = 1 + n + n * (n + 1) / 2;
+  std::array<double, size> terms{};
+
+  static Jet variable(int which, double value) {
+    Jet jet;
+    jet.terms[0] = value;
+    jet.terms[1 + which] = 1;
+    return jet;
+  }
+  /// Where the derivative along the variables i >= j is kept.
+  static constexpr int pair(int i, int j) { return 1 + n + i * (i + 1) / 2 + j; }
+
+  [[nodiscard]] double value() const { return terms[0]; }
+  [[nodiscard]] double first(int i) const { return terms[1 + i]; }
+  [[nodiscard]] double second(int i, int j) const { return terms[i >= j ? pair(i, j) : pair(j, i)]; }
+
+  friend Jet operator+(Jet a, const Jet& b) {
+    for (int i = 0; i < size; ++i) a.terms[i] += b.terms[i];
+    return a;
+  }
+  friend Jet operator-(Jet a, const Jet& b) {
+    for (int i = 0; i < size; ++i) a.terms[i] -= b.terms[i];
+    return a;
+  }
+  friend Jet operator-(Jet a, double b) {
+    a.terms[0] -= b;
+    return a;
+  }
+  friend Jet operator*(double s, Jet a) {
+    for (double& term : a.terms) term *= s;
+    return a;
+  }
+  friend Jet operator*(const Jet& a, const Jet& b) {
+    Jet product = a.value() * b + b.value() * a;
+    product.terms[0] = a.value() * b.value();
+    for (int i = 0; i < n; ++i) {
+      for (int j = 0; j <= i; ++j) product.terms[pair(i, j)] += a.first(i) * b.first(j) + a.first(j) * b.first(i);
+    }
+    return product;
+  }
+
+  /// f of this jet, from f and its two derivatives at the jet's value.
+  [[nodiscard]] Jet through(double f, double slope, double curvature) const {
+    Jet result = slope * *this;
+    result.terms[0] = f;
+    for (int i = 0; i < n; ++i) {
+      for (int j = 0; j <= i; ++j) result.terms[pair(i, j)] += curvature * first(i) * first(j);
+    }
+    return result;
+  }
+};
+
+/// The sine and the cosine of one angle.
+template <int n>
+struct Wave {
+  explicit Wave(const Jet<n>& angle) {
+    const double s = std::sin(angle.value());
+    const double c = std::cos(angle.value());
+    sin = angle.through(s, c, -s);
+    cos = angle.through(c, -s, -c);
+  }
+  Jet<n> sin, cos;
+};
+
+}  // namespace piola
