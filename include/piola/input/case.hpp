@@ -86,6 +86,8 @@ struct OutputSettings {
   std::optional<double> max_wall_seconds;
   std::vector<ProbeRequest> probes;
   std::vector<SurfaceRequest> forces, fluxes;
+  std::optional<GroupNames> wall_shear;
+  double wall_shear_start = 0;  ///< when the time averages begin
 };
 
 struct TimeSettings {
@@ -112,6 +114,7 @@ struct Case {
   std::vector<SolidSettings> solids;   ///< regions' own first, the general one last
   VectorFormula fluid_force, solid_force;
   VectorFormula initial_velocity, initial_solid_velocity, initial_displacement;
+  std::optional<Formula> prestress_pressure;  ///< the mesh is the geometry under this fluid pressure on the interface
   MeshModel mesh_model = MeshModel::elastic;
   Formula mesh_weight;
   std::vector<Condition> conditions;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -27,6 +28,10 @@ class Formula {
   [[nodiscard]] bool uses_distance() const;
   /// True for the constant 0.
   [[nodiscard]] bool is_zero() const;
+  /// None if the formula uses a variable.
+  [[nodiscard]] std::optional<double> constant_value() const;
+  /// Throws an input error if at time `t` the formula would read a table outside its rows.
+  void check_tables_cover(double t) const;
 
  private:
   std::shared_ptr<Parsed> parsed_;

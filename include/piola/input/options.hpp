@@ -19,6 +19,10 @@ class Options {
 
   /// In the order in which they were last given.
   [[nodiscard]] const std::vector<Option>& entries() const { return entries_; }
+  /// The option of that name, without the dash, or null.
+  [[nodiscard]] const Option* find(const std::string& name) const;
+  /// All that spell a name in the option table, such as "probe_NAME".
+  [[nodiscard]] std::vector<Option> find_all(const std::string& pattern) const;
   /// What is not ours, for `Session`.
   [[nodiscard]] PetscOptionList petsc_options() const;
   /// True also when there are no options at all.
