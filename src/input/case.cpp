@@ -49,6 +49,8 @@ void read_discretization(const Options& options, Case& setup) {
     setup.mesh_model = MeshModel::harmonic;
   }
   if (const Option* option = options.find("ale_model")) setup.mesh_model = static_cast<MeshModel>(choice_of(*option));
+  if (const Option* option = options.find("ale_slide")) setup.mesh_slide = groups_of(*option);
+  if (const Option* option = options.find("shape_derivatives")) setup.shape_derivatives = is_switched_on(option);
 }
 
 TimeSettings read_time(const Options& options) {

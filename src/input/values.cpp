@@ -81,6 +81,7 @@ bool is_switched_on(const Option* option) {
   const std::string value = lower_case(option->value);
   if (value.empty() || value == "true" || value == "yes" || value == "on" || value == "1") return true;
   if (value == "false" || value == "no" || value == "off" || value == "0") return false;
+  if (!option->spec->value.empty()) return choice_of(*option) == 0;
   throw option_error(*option,
                      "a switch takes true, false or no value. To read a file, write -options_file before its name.");
 }

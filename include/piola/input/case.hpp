@@ -117,6 +117,9 @@ struct Case {
   std::optional<Formula> prestress_pressure;  ///< the mesh is the geometry under this fluid pressure on the interface
   MeshModel mesh_model = MeshModel::elastic;
   Formula mesh_weight;
+  std::optional<GroupNames> mesh_slide;  ///< flat fluid boundaries along which the mesh's nodes may move
+  /// Whether the Jacobian holds the fluid's derivatives along the mesh displacement. Unset: the solver decides.
+  std::optional<bool> shape_derivatives;
   std::vector<Condition> conditions;
   Manufactured manufactured = Manufactured::none;
   TimeSettings time;
