@@ -24,6 +24,7 @@ foreach(layer element physics petsc input mesh system solver output)
     endif()
   endif()
 endforeach()
+target_sources(output_tests PRIVATE mesh/support.cpp)
 
 # End-to-end tests, which run the program as a user does.
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)

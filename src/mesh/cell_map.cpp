@@ -7,6 +7,14 @@
 #include "piola/mesh/mesh_file.hpp"
 
 namespace piola {
+namespace {
+
+/// In the unit simplex.
+constexpr double tolerance = 1e-8;
+
+double least_barycentric(const Point& xi) { return std::min({xi[0], xi[1], xi[2], 1 - xi[0] - xi[1] - xi[2]}); }
+
+}  // namespace
 
 CellMap::CellMap(int dim, int degree) : basis_(dim, degree) {
   for (int vertex = 0; vertex <= dim; ++vertex) vertex_nodes_[vertex] = basis_.vertex_node(vertex);
@@ -84,23 +92,29 @@ Point CellMap::at(CellNodes nodes, const Point& xi) const {
   return sum;
 }
 
-bool CellMap::contains(CellNodes nodes, const Point& position) const {
-  constexpr double tolerance = 1e-8;
-  const auto least_barycentric = [](const Point& xi) {
-    return std::min({xi[0], xi[1], xi[2], 1 - xi[0] - xi[1] - xi[2]});
-  };
-  Point xi = inverse(transpose(straight_tangents(nodes))) * (position - vertex(nodes, 0));
-  if (is_straight(nodes)) return least_barycentric(xi) > -tolerance;
-
-  xi = basis_.dim() == 2 ? Point{1.0 / 3, 1.0 / 3, 0} : Point{0.25, 0.25, 0.25};
+Point CellMap::preimage(CellNodes nodes, const Point& position) const {
+  Point xi = basis_.dim() == 2 ? Point{1.0 / 3, 1.0 / 3, 0} : Point{0.25, 0.25, 0.25};
   std::vector<Point> gradients(basis_.size());
   for (int iteration = 0; iteration < 12 && least_barycentric(xi) > -1; ++iteration) {
     for (int i = 0; i < basis_.size(); ++i) gradients[i] = basis_.gradient(i, xi);
     const Point step = inverse(transpose(tangents(nodes, gradients.data()))) * (position - at(nodes, xi));
     xi = xi + step;
-    if (norm(step) < tolerance) return least_barycentric(xi) > -tolerance;
+    if (norm(step) < tolerance) return xi;
   }
-  return false;
+  return least_barycentric(xi) <= -1 ? xi : Point{-1, -1, 0};
+}
+
+Point CellMap::locate(CellNodes nodes, const Point& position) const {
+  Point xi = preimage(nodes, position);
+  double sum = std::max(1 - xi[0] - xi[1] - xi[2], 0.0);
+  for (double& coordinate : xi) sum += coordinate = std::max(coordinate, 0.0);
+  return (1 / sum) * xi;
+}
+
+bool CellMap::contains(CellNodes nodes, const Point& position) const {
+  const Point xi = is_straight(nodes) ? inverse(transpose(straight_tangents(nodes))) * (position - vertex(nodes, 0))
+                                      : preimage(nodes, position);
+  return least_barycentric(xi) > -tolerance;
 }
 
 bool CellMap::is_flat(CellNodes nodes) const {

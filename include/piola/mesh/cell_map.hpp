@@ -35,6 +35,8 @@ class CellMap {
   /// at that node, and on a facet the same to the last bit from both cells.
   [[nodiscard]] Point at_lattice(CellNodes nodes, const LatticeIndex& index, int resolution) const;
   [[nodiscard]] Point at(CellNodes nodes, const Point& xi) const;
+  /// The point of the unit simplex whose image is a position; for one outside the cell, a point of its boundary nearby.
+  [[nodiscard]] Point locate(CellNodes nodes, const Point& position) const;
   /// Whether a position lies in the closed curved cell.
   [[nodiscard]] bool contains(CellNodes nodes, const Point& position) const;
 
@@ -48,6 +50,8 @@ class CellMap {
   /// The transposed Jacobian, given the basis gradients at a point. In 2D its last diagonal entry is 1.
   [[nodiscard]] Tensor tangents(CellNodes nodes, const Point* gradients) const;
   [[nodiscard]] Tensor straight_tangents(CellNodes nodes) const;
+  /// Where the map, continued past the cell, reaches a position; or else a point far outside the unit simplex.
+  [[nodiscard]] Point preimage(CellNodes nodes, const Point& position) const;
   [[nodiscard]] bool is_straight(CellNodes nodes) const;
 
   Basis basis_;

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "piola/input/options.hpp"
+#include "piola/output/checkpoint.hpp"
+#include "piola/output/fields.hpp"
+#include "piola/output/history.hpp"
+#include "piola/output/monitors.hpp"
+#include "piola/output/progress.hpp"
+#include "piola/output/run_directory.hpp"
+#include "piola/output/stop_request.hpp"
+#include "piola/output/wall_shear.hpp"
+
+namespace piola {
+
+/// Writes all the results of a run. Every call is collective.
+class Recorder {
+ public:
+  /// Validates the probes and the groups, and touches no file. The mesh must outlive it.
+  Recorder(const Case& setup, const Options& options, const Mesh& mesh);
+
+  /// Prepares the output folder, and returns the state that -restart names. A transient run goes on from a transient
+  /// state; from or into a steady one, the results begin anew.
+  std::optional<Snapshot> open();
+
+  /// Call it for the initial state, unless the run goes on, and after each step; in a steady run, once. `snapshot` is
+  /// called when a checkpoint is due. False when a signal or -max_wall_time asks the run to stop.
+  bool record(const Solution& solution, const StepReport& report, const std::function<Snapshot()>& snapshot);
+
+  /// Writes the checkpoint and the fields of the last good state.
+  void finish(const Solution& solution, const std::function<Snapshot()>& snapshot);
+
+  /// The names of history.csv's columns, and their values at the last `record`. The same on all ranks; not collective.
+  [[nodiscard]] const std::vector<std::string>& columns() const { return monitors_.columns(); }
+  [[nodiscard]] const std::vector<double>& last_row() const { return last_row_; }
+
+ private:
+  [[nodiscard]] bool frame_is_due(std::int64_t step, double time) const;
+  [[nodiscard]] bool checkpoint_is_due(std::int64_t step) const;
+  void write_frames(const Solution& solution);
+  void save(Snapshot snapshot);
+
+  const Mesh& mesh_;
+  OutputSettings settings_;
+  TimeSettings stepping_;
+  std::string options_text_;
+  Monitors monitors_;
+  FieldSampler fields_;
+  std::optional<WallShear> wall_shear_;
+  Progress progress_;
+
+  std::optional<RunDirectory> directory_;
+  std::optional<StopRequest> stop_request_;
+  std::optional<History> history_;  ///< on rank 0
+  std::optional<FrameSeries> frames_, wall_frames_;
+
+  std::vector<double> last_row_;
+  std::int64_t step_ = 0;             ///< of the last record
+  std::optional<double> time_;        ///< of the last record
+  std::optional<double> saved_time_;  ///< of this run's last checkpoint
+  std::chrono::steady_clock::time_point saved_at_;
+  std::optional<std::string> stop_reason_;
+};
+
+}  // namespace piola

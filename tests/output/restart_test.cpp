@@ -1,0 +1,163 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <fstream>
+
+#include "piola/petsc/collective.hpp"
+#include "scripted_run.hpp"
+
+namespace piola::output_test {
+namespace {
+
+namespace fs = std::filesystem;
+
+void expect_step(const std::optional<Snapshot>& found, const Mesh& mesh, std::int64_t step) {
+  const Snapshot expected = scripted_snapshot(mesh, step, 0.25);
+  ASSERT_TRUE(found);
+  const Snapshot snapshot = found.value_or(Snapshot{});
+  EXPECT_EQ(snapshot.step, step);
+  EXPECT_EQ(snapshot.next_dt, expected.next_dt);
+  EXPECT_EQ(snapshot.fluid_width, expected.fluid_width);
+  EXPECT_EQ(snapshot.solid_width, expected.solid_width);
+  ASSERT_EQ(snapshot.states.size(), expected.states.size());
+  for (std::size_t index = 0; index < expected.states.size(); ++index) {
+    EXPECT_EQ(snapshot.states[index].time, expected.states[index].time);
+    EXPECT_EQ(snapshot.states[index].closures, expected.states[index].closures);
+    EXPECT_EQ(snapshot.states[index].lumped, expected.states[index].lumped);
+  }
+}
+
+void rewrite(const fs::path& path, const std::string& bytes) {
+  MPI_Barrier(PETSC_COMM_WORLD);
+  on_first_rank(PETSC_COMM_WORLD, [&] { std::ofstream(path, std::ios::binary) << bytes; });
+}
+
+TEST(ParallelRestart, DropsWhatFollowsTheCheckpointAndGoesOn) {
+  ScriptedRun run;
+  run.setup.output.restart_latest = true;
+  run.setup.output.checkpoint_interval = 2;
+  EXPECT_FALSE(run.run_to(5, false));
+  expect_step(run.run_to(4), run.mesh, 4);
+  EXPECT_EQ(run.listed_steps(), (std::vector{0, 1, 2, 3, 4}));
+  EXPECT_FALSE(fs::exists(run.path("frames/000005.h5")));
+
+  run.setup.output.probes = {{"new", {0.1, 0.1}}};
+  expect_step(run.run_to(6), run.mesh, 4);
+  auto history = run.history();
+  EXPECT_EQ(history["step"], (std::vector<double>{0, 1, 2, 3, 4, 5, 6}));
+  EXPECT_TRUE(std::isnan(history["new_p"][4]));
+  EXPECT_NEAR(history["new_p"][5], 0.3, 1e-13);
+  EXPECT_FALSE(fs::exists(run.path("earlier-1")));
+}
+
+TEST(ParallelRestart, ReadsWhatAnotherNumberOfRanksWrote) {
+  ScriptedRun run(3);
+  const Mesh whole = load_mesh(PETSC_COMM_SELF, mesh_test::shipped("cube.geo"), 2);
+  const fs::path file = run.scratch.path("file.h5");
+  write_partial_checkpoint(file, run.mesh, {scripted_snapshot(run.mesh, 3, 0.25), {}, {}});
+  expect_step(read_checkpoint(partial_path(file), whole).snapshot, whole, 3);
+  MPI_Barrier(run.mesh.comm);
+  on_first_rank(run.mesh.comm, [&] {
+    write_partial_checkpoint(file, whole, {scripted_snapshot(whole, 5, 0.25), {}, {}});
+  });
+  expect_step(read_checkpoint(partial_path(file), run.mesh).snapshot, run.mesh, 5);
+}
+
+TEST(ParallelRestart, NoChangedByteAndNoCutGoesUnnoticed) {
+  ScriptedRun run(2, 1);
+  run.run_to(1);
+  const std::string whole = file_contents(run.path("checkpoint.h5"));
+  const fs::path file = run.scratch.path("changed.h5");
+  int noticed = 0;
+  for (std::size_t place = 0; place < whole.size(); place += 97) {
+    std::string changed = whole;
+    changed[place] ^= 4;
+    for (const std::string& bytes : {changed, whole.substr(0, place)}) {
+      rewrite(file, bytes);
+      try {
+        // Some bytes of the file are padding.
+        expect_step(read_checkpoint(file, run.mesh).snapshot, run.mesh, 1);
+      } catch (const DamagedCheckpoint&) {
+        ++noticed;
+      }
+    }
+  }
+  EXPECT_GT(noticed, 50);
+}
+
+TEST(ParallelRestart, FallsBackToTheOlderCheckpointAndThenToTheStart) {
+  ScriptedRun run;
+  run.setup.output.restart_latest = true;
+  run.setup.output.checkpoint_interval = 2;
+  run.run_to(4);
+  rewrite(run.path("checkpoint.h5"), "damaged");
+  expect_step(run.run_to(3), run.mesh, 2);
+  EXPECT_EQ(run.history()["step"], (std::vector<double>{0, 1, 2, 3}));
+  EXPECT_EQ(file_contents(run.path("checkpoint.damaged.h5")), "damaged");
+  expect_step(read_checkpoint(run.path("checkpoint.previous.h5"), run.mesh).snapshot, run.mesh, 2);
+
+  rewrite(run.path("checkpoint.h5"), "");
+  rewrite(run.path("checkpoint.previous.h5"), "");
+  EXPECT_FALSE(run.run_to(1));
+  EXPECT_EQ(run.history("earlier-1/history.csv")["step"].size(), 4);
+}
+
+TEST(ParallelRestart, RefusesAnotherMeshOrOrderAndChangesNothing) {
+  ScriptedRun run;
+  run.run_to(2);
+  run.setup.output.restart_latest = true;
+  run.mesh = mesh_test::load(mesh_test::shipped("square.geo", 0.25), 3);
+  EXPECT_SAYS(run.failure(), "-order 2, and this run has -order 3");
+  run.mesh = mesh_test::load(mesh_test::shipped("square.geo", 0.5), 2);
+  EXPECT_SAYS(run.failure(), "belongs to another mesh: square.geo");
+  run.setup.output.restart_latest = false;
+  run.setup.output.restart_file = run.path("absent.h5");
+  EXPECT_SAYS(run.failure(), "absent.h5: there is no such file");
+  run.setup.output.restart_file = run.path("frames/000001.h5");
+  EXPECT_SAYS(run.failure(), "is no checkpoint");
+  EXPECT_EQ(run.history()["step"].size(), 3);
+  EXPECT_FALSE(fs::exists(run.path("earlier-1")));
+}
+
+TEST(ParallelRestart, FromAnOlderFileKeepsTheLaterResults) {
+  ScriptedRun run;
+  run.setup.output.checkpoint_interval = 2;
+  run.run_to(4);
+  run.setup.output.restart_file = run.path("checkpoint.previous.h5");
+  expect_step(run.run_to(3, false), run.mesh, 2);
+  EXPECT_EQ(run.listed_steps(), (std::vector{0, 1, 2, 3}));
+  EXPECT_EQ(run.listed_steps("earlier-1/solution.xdmf"), (std::vector{0, 1, 2, 3, 4}));
+  EXPECT_TRUE(fs::exists(run.path("earlier-1/frames/000004.h5")));
+  expect_step(read_checkpoint(run.path("checkpoint.h5"), run.mesh).snapshot, run.mesh, 2);
+
+  run.setup.output.restart_file = run.path("earlier-1/checkpoint.h5");
+  run.setup.output.directory = run.scratch.path("elsewhere");
+  run.run_to(6);
+  EXPECT_EQ(run.history()["step"], (std::vector<double>{4, 5, 6}));
+}
+
+TEST(ParallelRestart, FromASteadyStateBeginsNewResultsEvenAfterAKill) {
+  ScriptedRun run;
+  run.setup.time.steady = true;
+  run.run_to(0);
+  run.setup.time.steady = false;
+  run.setup.output.restart_latest = true;
+  expect_step(run.run_to(1, false), run.mesh, 0);
+  EXPECT_TRUE(run.run_to(2).value_or(Snapshot{}).steady);
+  EXPECT_EQ(run.history()["step"], (std::vector<double>{0, 1, 2}));
+  EXPECT_EQ(run.history("earlier-1/history.csv")["step"].size(), 1);
+}
+
+TEST(ParallelStop, ASignalToOneRankReachesAll) {
+  MPI_Comm comm = PETSC_COMM_WORLD;
+  for (const auto& [signal, name] : {std::pair{SIGTERM, "SIGTERM"}, {SIGUSR1, "SIGUSR1"}, {SIGINT, "SIGINT"}}) {
+    const StopRequest request(comm, std::nullopt);
+    EXPECT_FALSE(request.reason());
+    if (rank_of(comm) == size_of(comm) - 1) std::raise(signal);
+    EXPECT_EQ(request.reason(), name);
+  }
+  EXPECT_EQ(StopRequest(comm, 1e-9).reason(), "-max_wall_time");
+}
+
+}  // namespace
+}  // namespace piola::output_test
