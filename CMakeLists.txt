@@ -75,6 +75,12 @@ set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS "$<$<CONFIG:Re
 add_executable(piola src/main.cpp)
 target_link_libraries(piola PRIVATE piola_library)
 
+# The program looks for shipped files under share/piola, also in the build tree.
+file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/piola")
+foreach(folder options meshes)
+  file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${folder}" "${PROJECT_BINARY_DIR}/share/piola/${folder}" SYMBOLIC)
+endforeach()
+
 if(PIOLA_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -9,6 +9,7 @@
 #include "piola/input/formula_scope.hpp"
 #include "piola/input/option_table.hpp"
 #include "piola/input/options.hpp"
+#include "piola/input/slips.hpp"
 #include "piola/input/text.hpp"
 #include "piola/input/values.hpp"
 #include "piola/petsc/collective.hpp"
@@ -249,6 +250,7 @@ void refuse_changes_to_manufactured(const Options& options, const Case& setup) {
 }  // namespace
 
 Case read_case(MPI_Comm comm, const Options& options) {
+  refuse_slips(options);
   Case setup;
   setup.check_only = is_switched_on(options.find("check"));
   setup.mesh = read_mesh_settings(options);

@@ -98,6 +98,12 @@ FluidSettings read_fluid(const Properties& properties) {
   const FluidModel& model = properties.model(fluid_models());
   fluid.model = model.name;
   fluid.viscosity_law = model.make(fluid.viscosity, properties.numbers(model.parameters));
+  constexpr double far_shear_rate_squared = 1e100;
+  if (fluid.viscosity_law && fluid.viscosity_law->at(far_shear_rate_squared).viscosity < 0) {
+    throw option_error(*properties.find("model"),
+                       "with these parameters the viscosity turns negative at high shear rates. Check them against "
+                       "-fluid_viscosity, its value at rest.");
+  }
   return fluid;
 }
 

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numbers>
 
 #include "piola/input/formula_scope.hpp"
@@ -49,6 +50,16 @@ double finite_value(const Formula::Parsed& parsed) {
   return value;
 }
 
+/// Unlike muparser's min and max, it passes NaN on.
+template <class Compare>
+double extreme(const double* values, int count) {
+  double best = values[0];
+  for (int i = 1; i < count; ++i) {
+    if (std::isnan(values[i]) || Compare{}(values[i], best)) best = values[i];
+  }
+  return best;
+}
+
 void define_names(Formula::Parsed& parsed) {
   mu::Parser& parser = parsed.parser;
   parser.DefineVar("x", &parsed.position[0]);
@@ -70,6 +81,8 @@ void define_names(Formula::Parsed& parsed) {
       "pow", +[](double a, double b) { return std::pow(a, b); });
   parser.DefineFun(
       "mod", +[](double a, double b) { return a - b * std::floor(a / b); });
+  parser.DefineFun("min", extreme<std::less<>>);
+  parser.DefineFun("max", extreme<std::greater<>>);
   parser.DefineFun("_table", look_up, false);
 }
 
@@ -108,6 +121,8 @@ Formula compile_formula(const ExpandedFormula& expanded, const Option& option) {
   parsed->option = option;
   parsed->tables = expanded.tables;
   define_names(*parsed);
+  // muparser's optimizer truncates the constant operands of && and ||, so that 0.5 would count as false.
+  parsed->parser.EnableOptimizer(expanded.text.find_first_of("&|") == std::string::npos);
   try {
     parsed->parser.SetExpr(expanded.text);
     const mu::varmap_type used = parsed->parser.GetUsedVar();
@@ -121,6 +136,9 @@ Formula compile_formula(const ExpandedFormula& expanded, const Option& option) {
     if (used.empty()) parsed->constant = value;
   } catch (const mu::ParserError& error) {
     throw option_error(option, in_words(error));
+  } catch (const Failure&) {
+    // With its variables unset, a formula may take a branch that reads a table where no run does.
+    if (!parsed->uses_space && !parsed->uses_time) throw;
   }
   parsed->time = 0;
   return Formula(std::move(parsed));

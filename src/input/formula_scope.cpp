@@ -104,6 +104,18 @@ Tokens only_component_of(const Option& option) {
 
 bool is_operand(const std::string& token) { return is_name_character(token.front()) || token.front() == '.'; }
 
+/// 0 < x < 1 would compare the truth of 0 < x with 1.
+void refuse_chained_comparisons(const Tokens& tokens, const Option& option) {
+  std::vector<int> comparisons(1);  // in each pair of parentheses that is open
+  for (const std::string& token : tokens) {
+    if (token == "(") comparisons.push_back(0);
+    if (token == ")") comparisons.pop_back();
+    if (contains({"&&", "||", "?", ":", ","}, token)) comparisons.back() = 0;
+    if (contains({"<", ">", "<=", ">=", "==", "!="}, token) && ++comparisons.back() > 1)
+      throw option_error(option, "comparisons do not chain. Write a < x && x < b.");
+  }
+}
+
 }  // namespace
 
 /// Writes out the definitions in one formula and checks its names.
@@ -123,6 +135,7 @@ class FormulaScope::Expander {
     if (contains(tokens, "t") && contains(tokens, "T")) {
       throw option_error(owner, "letter case is ignored, so T is the time t. Give it another name with -define_NAME.");
     }
+    refuse_chained_comparisons(tokens, owner);
     for (std::size_t i = 0; i < tokens.size(); ++i) {
       const std::string& token = tokens[i];
       const std::string next = i + 1 < tokens.size() ? tokens[i + 1] : "";

@@ -105,6 +105,14 @@ Failure stray_word(const Word& word, const std::string& origin) {
                   origin, text));
 }
 
+Failure surplus_word(const Option& option, const Word& word) {
+  const auto complaint = match_option(option.name) ? std::nullopt : complaint_about_name(option.name);
+  return option_error(
+      option, complaint.value_or(
+                  abridged(word.text) +
+                  " follows the value. Begin an option with a dash, and put quotes around a value with spaces."));
+}
+
 /// Groups the words of one line, or of the command line if `file` is empty, into options.
 void add_options(const std::vector<Word>& words, const std::filesystem::path& file, std::vector<Option>& options) {
   for (auto word = words.begin(); word != words.end();) {
@@ -118,13 +126,10 @@ void add_options(const std::vector<Word>& words, const std::filesystem::path& fi
     const bool in_formula = match && match->spec->takes_formula();
     if (++word != words.end() && equals == std::string::npos && !word->quoted && word->text == "=") ++word;
     for (; word != words.end() && !begins_option(*word, in_formula); ++word) {
-      if (!match && !option.value.empty() && !option.value.ends_with(',') && !word->text.starts_with(',')) {
-        if (const auto complaint = complaint_about_name(option.name)) throw option_error(option, *complaint);
-        throw option_error(option,
-                           fmt::format("{} follows the value. Begin an option with a dash, and put quotes around "
-                                       "a value with spaces.",
-                                       abridged(word->text)));
-      }
+      const bool is_petsc_list = !match && (option.value.ends_with(',') || word->text.starts_with(','));
+      // A shell has ways to keep a path's spaces, so there a second word is a slip.
+      const bool is_shell_path = file.empty() && match && match->spec->takes_path() && curly_quote(option.value) == 0;
+      if (!option.value.empty() && (match ? is_shell_path : !is_petsc_list)) throw surplus_word(option, *word);
       if (match && !option.value.empty()) option.value += word->gap;
       option.value += word->text;
     }
@@ -170,7 +175,7 @@ std::vector<Option> parse_command_line(const std::vector<std::string>& arguments
 }
 
 std::string option_line(const Option& option) {
-  const std::string name = quoted_if_needed("-" + option.name, false);
+  std::string name = quoted_if_needed("-" + option.name, false);
   if (option.value.empty()) return name;
   return name + " " + quoted_if_needed(option.value, after_dashes(option.value).has_value());
 }

@@ -55,6 +55,14 @@ bool is_one_of(const std::string& word, std::initializer_list<std::string_view> 
   return std::ranges::find(words, word) != words.end();
 }
 
+std::string first_word_of(const std::string& name) { return name.substr(0, name.find('_')); }
+
+bool begins_like_ours(const std::string& name) {
+  const std::string start = first_word_of(name) + "_";
+  return std::ranges::any_of(patterns(),
+                             [&start](const Pattern& pattern) { return pattern.before.starts_with(start); });
+}
+
 /// Our names, with each run of the words of `name` tried as the label.
 std::vector<std::string> names_to_suggest(const std::string& name) {
   const std::vector<std::string> words = split_at(replaced(name, "-", "_"), '_');
@@ -62,7 +70,9 @@ std::vector<std::string> names_to_suggest(const std::string& name) {
   for (const Pattern& pattern : patterns()) {
     if (!pattern.has_label) names.push_back(pattern.before);
   }
+  const bool first_word_is_right = begins_like_ours(name);
   for (const Pattern& pattern : patterns()) {
+    if (first_word_is_right && first_word_of(pattern.before) != first_word_of(name)) continue;
     const auto count = static_cast<std::ptrdiff_t>(words.size());
     const std::ptrdiff_t last = count - std::ranges::count(pattern.after, '_');
     const std::ptrdiff_t usual_first = std::ranges::count(pattern.before, '_');
@@ -157,10 +167,7 @@ std::optional<std::string> complaint_about_name(const std::string& name) {
   }
   if (const auto advice = advice_on_form(lower)) return unknown + *advice;
   if (closest) return unknown + suggestion;
-  const std::string first_word = lower.substr(0, lower.find('_')) + "_";
-  const auto begins_alike = [&first_word](const Pattern& pattern) { return pattern.before.starts_with(first_word); };
-  if (std::ranges::all_of(lower, is_name_character) && std::ranges::none_of(patterns(), begins_alike))
-    return std::nullopt;
+  if (std::ranges::all_of(lower, is_name_character) && !begins_like_ours(lower)) return std::nullopt;
   return unknown + " piola -help lists them all.";
 }
 

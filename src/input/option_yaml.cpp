@@ -1,13 +1,47 @@
 // PETSc's YAML dialect: nested keys join with _, and lists join with commas.
 
 #include <fmt/core.h>
+#include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/yaml.h>
+
+#include <sstream>
 
 #include "piola/input/option_file.hpp"
 #include "piola/input/text.hpp"
 
 namespace piola {
 namespace {
+
+/// Throws where a second document begins.
+class OneDocument : public YAML::EventHandler {
+ public:
+  using Mark = const YAML::Mark&;
+  using Text = const std::string&;
+
+  void OnDocumentStart(Mark mark) override {
+    if (started_) throw YAML::ParserException(mark, "this does not continue what stands before it");
+    started_ = true;
+  }
+  void OnDocumentEnd() override {}
+  void OnNull(Mark, YAML::anchor_t) override {}
+  void OnAlias(Mark, YAML::anchor_t) override {}
+  void OnScalar(Mark, Text, YAML::anchor_t, Text) override {}
+  void OnSequenceStart(Mark, Text, YAML::anchor_t, YAML::EmitterStyle::value) override {}
+  void OnSequenceEnd() override {}
+  void OnMapStart(Mark, Text, YAML::anchor_t, YAML::EmitterStyle::value) override {}
+  void OnMapEnd() override {}
+
+ private:
+  bool started_ = false;
+};
+
+/// YAML::Load passes over what follows the first document, and a line with less indentation is enough to end that.
+void refuse_text_after_document(const std::string& text) {
+  std::istringstream stream(text);
+  YAML::Parser parser(stream);
+  OneDocument handler;
+  if (parser.HandleNextDocument(handler)) parser.HandleNextDocument(handler);
+}
 
 class YamlReader {
  public:
@@ -19,6 +53,7 @@ class YamlReader {
     try {
       const YAML::Node root = YAML::Load(text);
       if (!root.IsNull()) read_keys(root, "", 0);
+      refuse_text_after_document(text);
     } catch (const YAML::Exception& error) {
       throw error_at(error.mark,
                      "not valid YAML: " + error.msg + ". Indent with spaces, and put quotes around formulas.");

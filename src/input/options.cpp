@@ -3,11 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <map>
 
 #include "piola/input/option_file.hpp"
 #include "piola/input/option_table.hpp"
+#include "piola/input/paths.hpp"
 #include "piola/input/text.hpp"
 #include "piola/input/values.hpp"
 #include "piola/petsc/collective.hpp"
@@ -21,46 +21,10 @@ constexpr std::size_t max_name_length = 200;
 /// PETSc 3.18 holds 512, and the solvers set some of their own.
 constexpr std::size_t max_petsc_options = 400;
 
-bool is_there(const fs::path& file) {
-  std::error_code ignored;
-  return fs::exists(file, ignored);
-}
-
-/// The file of that name among those that come with the program, installed or in the source tree above build/.
-std::optional<fs::path> shipped_file(const std::string& folder, const fs::path& name) {
-  std::error_code error;
-  const fs::path prefix = fs::read_symlink("/proc/self/exe", error).parent_path().parent_path();
-  if (error) return std::nullopt;
-  for (const fs::path& root : {prefix / "share" / "piola", prefix}) {
-    if (is_there(root / folder / name)) return root / folder / name;
-  }
-  return std::nullopt;
-}
-
-/// The file that the option names. A bare name that is not at hand may be a shipped file in `folder`.
-fs::path named_file(const Option& option, const std::string& folder) {
-  const char* home = std::getenv("HOME");
-  if (option.value.starts_with("~/") && home != nullptr) return fs::path(home) / option.value.substr(2);
-  const fs::path name = option.value;
-  fs::path near = option.directory / name;
-  if (folder.empty() || name.has_parent_path() || is_there(near)) return near;
-  return shipped_file(folder, name).value_or(near);
-}
-
-/// Resolves the folders, where .. may pass through a link, but not the last name, whose extension matters.
-fs::path absolute_path(const fs::path& file) {
-  std::error_code error;
-  fs::path whole = fs::absolute(file, error);
-  const fs::path folder = fs::weakly_canonical(whole.parent_path(), error);
-  return error ? whole : folder / whole.filename();
-}
-
-bool is_control(char c) { return c >= 0 && c < ' '; }
-
 void tidy_petsc_option(Option& option) {
   if (const auto complaint = complaint_about_name(option.name)) throw option_error(option, *complaint);
   option.name = lower_case(option.name);
-  if (option.name.ends_with("_type")) option.value = lower_case(option.value);
+  if (option.name.ends_with("_type") && !option.name.ends_with("python_type")) option.value = lower_case(option.value);
   if (parse_number(option.value)) option.value = plain_signs(option.value);
 }
 
@@ -87,7 +51,7 @@ Option recognised(Option option) {
   if (option.name == "restart" && lower_case(option.value) == "latest") {
     option.value = "latest";
   } else if (option.spec->takes_path() && !fs::path(option.value).is_absolute()) {
-    option.value = absolute_path(named_file(option, option.name == "mesh" ? "meshes" : "")).string();
+    option.value = absolute_path(option.name == "mesh" ? named_or_shipped_file(option, "meshes") : named_path(option));
   }
   return option;
 }
@@ -158,7 +122,7 @@ class Includer {
  private:
   void include(const Option& option) {
     if (option.value.empty()) throw option_error(option, "the value is missing. Write -options_file FILE.");
-    const fs::path file = named_file(option, "options");
+    const fs::path file = named_or_shipped_file(option, "options");
     if (std::ranges::count(open_files_, absolute_path(file)) > 0) {
       throw option_error(option, "that file is already being read, so it would include itself. Remove this line.");
     }
@@ -180,7 +144,7 @@ class Includer {
 
 Options gather_options(const std::vector<std::string>& arguments) {
   std::vector<Option> given = with_prefixes(parse_command_line(arguments));
-  std::ranges::stable_partition(given, names_option_file);
+  std::stable_partition(given.begin(), given.end(), names_option_file);
   Includer includer;
   for (const Option& option : given) includer.add(option);
   return Options(includer.entries());

@@ -18,6 +18,7 @@ Failure error_at(const std::string& file, std::size_t line, const std::string& c
 struct Row {
   std::vector<std::string> cells;
   char separator = ' ';
+  std::size_t line = 0;
 };
 
 std::vector<std::string> split_outside_quotes(const std::string& line, char separator) {
@@ -58,11 +59,46 @@ Row split_row(const std::string& line) {
 
 std::optional<double> number_in(const std::string& cell) { return parse_number(replaced(cell, ",", ".")); }
 
+/// A spreadsheet's #N/A or #REF! beside a number is a missing time, and no comment.
+bool is_comment(const Row& row) {
+  const std::string& first = row.cells.front();
+  const bool is_error_code = first == "#N/A" || first == "#NV" || first.ends_with('!') || first.ends_with('?');
+  return first.starts_with('#') && !(is_error_code && row.cells.size() == 2 && number_in(row.cells.back()));
+}
+
 /// A row above the first numbers is a title or a header, unless it reads like damaged data.
 bool is_heading(const Row& row) {
   const auto is_number = [](const std::string& cell) { return number_in(cell).has_value(); };
   if (!is_number(row.cells.front())) return true;
   return row.cells.size() > 2 && row.separator == ' ' && !is_number(row.cells[1]);
+}
+
+std::pair<double, double> numbers_in(const Row& row, const std::string& text, const std::string& file) {
+  const auto time = number_in(row.cells.front());
+  const auto value = number_in(row.cells.back());
+  if (row.cells.size() == 2 && time && value) return {*time, *value};
+  throw error_at(file, row.line,
+                 fmt::format("expected two numbers, a time and a value, but found {}. Remove other columns, units and "
+                             "thousands separators; with decimal commas, put ; between the columns.",
+                             abridged(text)));
+}
+
+/// A word and a number right above the first row may be a row whose time is damaged.
+void refuse_damaged_heading(const Row& heading, const Row& first, const std::string& file) {
+  if (heading.line + 1 != first.line || heading.cells.size() != 2 || heading.separator != first.separator ||
+      !number_in(heading.cells.back())) {
+    return;
+  }
+  throw error_at(
+      file, heading.line,
+      abridged(heading.cells.front()) + " is not a time. Correct it, or begin the line with # if it is a title.");
+}
+
+void refuse_other_separator(const Row& previous, const Row& row, const std::string& file) {
+  if (row.separator == previous.separator) return;
+  throw error_at(file, row.line,
+                 fmt::format("the columns are not separated as on line {}, or one is missing. Write all rows alike.",
+                             previous.line));
 }
 
 /// Finds out whether the marks in a file's numbers are decimal marks, or may group thousands.
@@ -111,48 +147,41 @@ class DecimalMarks {
 Table::Table(const std::string& text, std::string file, std::optional<double> period)
     : file_(std::move(file)), period_(period) {
   DecimalMarks marks(file_);
-  char separator = 0;
-  std::size_t number = 0;
-  for (std::size_t from = 0, end = 0; from < text.size(); from = end + 1) {
+  Row previous;
+  for (std::size_t from = 0, end = 0, number = 1; from < text.size(); from = end + 1, ++number) {
     end = std::min(text.find('\n', from), text.size());
     const std::string whole_line = text.substr(from, end - from);
-    // A spreadsheet's #N/A is a missing value, and no comment.
-    const std::size_t comment = std::min(whole_line.find("# "), whole_line.size());
-    const std::string line = trimmed(whole_line.substr(0, comment));
-    ++number;
-    const Row row = split_row(line);
-    if (row.cells.empty() || line.starts_with('#') || (times_.empty() && is_heading(row))) continue;
-    const auto time = number_in(row.cells.front());
-    const auto value = number_in(row.cells.back());
-    if (row.cells.size() != 2 || !time || !value) {
-      throw error_at(file_, number,
-                     fmt::format("expected two numbers, a time and a value, but found {}. Remove other "
-                                 "columns, units and thousands separators; with decimal commas, put ; "
-                                 "between the columns.",
-                                 abridged(line)));
+    const std::string line = trimmed(whole_line.substr(0, whole_line.find("# ")));
+    Row row = split_row(line);
+    row.line = number;
+    if (row.cells.empty() || is_comment(row)) continue;
+    if (!times_.empty() || !is_heading(row)) {
+      const auto [time, value] = numbers_in(row, line, file_);
+      if (times_.empty()) refuse_damaged_heading(previous, row, file_);
+      if (!times_.empty()) refuse_other_separator(previous, row, file_);
+      add_row(time, value, number);
+      for (const std::string& cell : row.cells) marks.note(cell, row.separator, number);
     }
-    if (separator != 0 && row.separator != separator) {
-      throw error_at(file_, number,
-                     fmt::format("the columns are not separated as on line {}, or one is missing. Write "
-                                 "all rows alike.",
-                                 first_line_));
-    }
-    if (!times_.empty() && *time <= times_.back()) {
-      throw error_at(file_, number,
-                     fmt::format("the time {} does not come after the {} of line {}. Sort the rows, and "
-                                 "give each time once.",
-                                 *time, times_.back(), last_line_));
-    }
-    for (const std::string& cell : row.cells) marks.note(cell, row.separator, number);
-    if (times_.empty()) first_line_ = number;
-    last_line_ = number;
-    separator = row.separator;
-    times_.push_back(*time);
-    values_.push_back(*value);
+    previous = std::move(row);
   }
   if (times_.size() < 2) throw input_error(file_ + ": a table needs at least two rows, each with a time and a value.");
+  if (!std::isfinite(times_.back() - times_.front() + period.value_or(0)))
+    throw error_at(file_, last_line_, "the times span more than double precision holds. Check their exponents.");
   marks.refuse_if_ambiguous();
   if (period) close_period(*period);
+}
+
+void Table::add_row(double time, double value, std::size_t line) {
+  if (!times_.empty() && time <= times_.back()) {
+    throw error_at(file_, line,
+                   fmt::format("the time {} does not come after the {} of line {}. Put the times in the first column, "
+                               "sorted and each once.",
+                               time, times_.back(), last_line_));
+  }
+  if (times_.empty()) first_line_ = line;
+  last_line_ = line;
+  times_.push_back(time);
+  values_.push_back(value);
 }
 
 /// A periodic table may leave out its last row, which would repeat the first.

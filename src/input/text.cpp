@@ -47,6 +47,25 @@ const char* likely_encoding(const std::string& bytes) {
   return "UTF-8";
 }
 
+bool is_ascii(const std::string& text) {
+  return std::ranges::all_of(text, [](unsigned char c) { return c < 0x80; });
+}
+
+/// Line by line, since an old editor may have added to a UTF-8 file. Every byte is a character of ISO-8859-1.
+std::string decode_mixed(const std::string& bytes) {
+  std::string text;
+  for (std::size_t from = 0, end = 0; from < bytes.size(); from = end) {
+    end = std::min(bytes.find('\n', from), bytes.size() - 1) + 1;
+    const std::string line = bytes.substr(from, end - from);
+    std::optional<std::string> decoded;
+    for (const char* encoding : {"UTF-8", "WINDOWS-1252", "ISO-8859-1"}) {
+      if (!decoded && !is_ascii(line)) decoded = to_utf8(line, encoding);
+    }
+    text += decoded.value_or(line);
+  }
+  return text;
+}
+
 }  // namespace
 
 std::string read_text_file(const std::filesystem::path& file, std::size_t most_bytes) {
@@ -76,20 +95,19 @@ std::string read_text_file(const std::filesystem::path& file, std::size_t most_b
 std::optional<std::string> decode_text(const std::string& bytes) {
   const char* encoding = likely_encoding(bytes);
   auto decoded = to_utf8(bytes, encoding);
-  if (!decoded && encoding == "UTF-8"sv) decoded = to_utf8(bytes, "WINDOWS-1252");
-  if (!decoded && encoding == "UTF-8"sv) decoded = to_utf8(bytes, "ISO-8859-1");
+  if (!decoded && encoding == "UTF-8"sv) decoded = decode_mixed(bytes);
   if (!decoded) return std::nullopt;
   std::string text = replaced(std::move(*decoded), "\r\r\n", "\n");
   for (const char* line_end : {"\r\n", "\r", "\u2028"}) text = replaced(std::move(text), line_end, "\n");
   for (const char* invisible : {"\uFEFF", "\u200B"}) text = replaced(std::move(text), invisible, "");
   for (const char* space : {"\u00A0", "\u2009", "\u202F"}) text = replaced(std::move(text), space, " ");
   if (text.ends_with('\x1A')) text.pop_back();
-  if (std::ranges::any_of(text, [](char c) { return c >= 0 && c < ' ' && !is_blank(c); })) return std::nullopt;
+  if (std::ranges::any_of(text, [](char c) { return is_control(c) && !is_blank(c); })) return std::nullopt;
   return text;
 }
 
 std::string plain_signs(std::string text) {
-  if (std::ranges::all_of(text, [](unsigned char c) { return c < 0x80; })) return text;
+  if (is_ascii(text)) return text;
   static constexpr std::array<std::pair<const char*, const char*>, 13> spellings{{{"\u2010", "-"},
                                                                                   {"\u2011", "-"},
                                                                                   {"\u2013", "-"},

@@ -22,6 +22,7 @@ class Table {
   [[nodiscard]] const std::vector<double>& values() const { return values_; }
 
  private:
+  void add_row(double time, double value, std::size_t line);
   void close_period(double period);
 
   std::string file_;

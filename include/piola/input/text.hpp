@@ -34,6 +34,7 @@ std::string joined(const std::vector<std::string>& parts, std::string_view separ
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 inline bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
 inline bool is_name_character(char c) { return is_letter(c) || is_digit(c) || c == '_'; }
+inline bool is_control(char c) { return static_cast<unsigned char>(c) < ' '; }
 inline bool is_blank(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 
 }  // namespace piola

@@ -1,0 +1,60 @@
+#include "piola/input/paths.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <vector>
+
+#include "piola/input/suggest.hpp"
+
+namespace piola {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// They are in share/piola, beside the program in a build tree and beside its bin/ when installed.
+std::vector<fs::path> shipped_files(const std::string& folder) {
+  std::error_code error;
+  const fs::path beside = fs::read_symlink("/proc/self/exe", error).parent_path();
+  std::vector<fs::path> files;
+  for (const fs::path& root : {beside, beside.parent_path()}) {
+    if (beside.empty() || !files.empty()) break;
+    const fs::path place = fs::canonical(root / "share" / "piola" / folder, error);
+    files.assign(fs::directory_iterator(place, error), fs::directory_iterator());
+  }
+  std::ranges::sort(files);
+  return files;
+}
+
+}  // namespace
+
+fs::path named_path(const Option& option) {
+  const char* home = std::getenv("HOME");
+  if (option.value.starts_with("~/") && home != nullptr) return fs::path(home) / option.value.substr(2);
+  return option.directory / option.value;
+}
+
+fs::path named_or_shipped_file(const Option& option, const std::string& folder) {
+  const fs::path name = option.value;
+  fs::path near = named_path(option);
+  std::error_code ignored;
+  if (name.has_parent_path() || (fs::exists(near, ignored) && !fs::is_directory(near, ignored))) return near;
+  std::vector<std::string> names;
+  for (const fs::path& file : shipped_files(folder)) {
+    const fs::path comparable = name.has_extension() ? file.filename() : file.stem();
+    if (comparable == name) return file;
+    if (!name.has_extension() || file.extension() == name.extension()) names.push_back(comparable.string());
+  }
+  if (const auto match = closest_match(option.value, names)) {
+    throw option_error(option, "there is no file " + near.string() + ". Did you mean Piola's own " + *match + "?");
+  }
+  return near;
+}
+
+fs::path absolute_path(const fs::path& file) {
+  std::error_code error;
+  fs::path whole = fs::absolute(file, error);
+  const fs::path folder = fs::weakly_canonical(whole.parent_path(), error);
+  return error ? whole : folder / whole.filename();
+}
+
+}  // namespace piola
