@@ -1,0 +1,107 @@
+"""The benchmark problems and the manufactured solution, each with its default settings."""
+
+import math
+from pathlib import Path
+
+import ngsolve as ng
+
+import meshes
+from problem import Problem, Solid
+
+DEFAULTS = {
+    "fsi1": {"order": 3, "scheme": "steady", "compile": "none", "tolerance": 1e-5},
+    "fsi2": {"order": 3, "dt": 5e-3, "end": 15.0},
+    "fsi3": {"order": 3, "dt": 2e-3, "end": 6.0},
+    "tube": {"dt": 1e-4, "end": 8e-3, "solid": "linear"},
+    "paper": {"size_factor": 0.125, "end": 0.1, "scheme": "beuler", "solid": "linear", "tolerance": 1e-7},
+}
+
+# Mean inflow speed, solid density, shear modulus.
+_TUREK_HRON = {"fsi1": (0.2, 1e3, 0.5e6), "fsi2": (1.0, 1e4, 0.5e6), "fsi3": (2.0, 1e3, 2e6)}
+
+
+def _mesh(options, name, boundaries):
+    script = options.mesh or Path(__file__).resolve().parents[2] / "meshes" / name
+    return meshes.read(script, options.size_factor, options.order, boundaries.split("|"))
+
+
+def _turek_hron(options):
+    fixed = "inlet|walls|cylinder|root"
+    speed, density, mu = _TUREK_HRON[options.case]
+    return Problem(
+        *_mesh(options, "turek-hron.geo", fixed),
+        density=1e3,
+        viscosity=1.0,
+        solid=Solid(density, mu, 4 * mu, options.solid == "stvk"),
+        fixed=fixed,
+        inflow=ng.CF((6 * speed * ng.y * (0.41 - ng.y) / 0.41**2, 0)),
+        ramp=lambda t: (1 - math.cos(math.pi * min(t, 2) / 2)) / 2,
+        probes={"tip": (0.6, 0.2)},
+        forces={"body": "cylinder|interface"},
+    )
+
+
+def _tube(options):
+    young, poisson = 3e5, 0.3
+    mu = young / (2 + 2 * poisson)
+    time = ng.Parameter(0)
+    return Problem(
+        *_mesh(options, "tube.geo", "inlet|ends"),
+        density=1e3,
+        viscosity=3e-3,
+        solid=Solid(1200, mu, 2 * mu * poisson / (1 - 2 * poisson), options.solid == "stvk"),
+        fixed="ends",
+        time=time,
+        tractions={"inlet": ng.CF((0, 0, ng.IfPos(time - 3e-3 * (1 + 1e-9), 0, 1333.2)))},
+        probes={"wall": (0.005, 0, 0.025)},
+    )
+
+
+def gradient(vector, axes=(ng.x, ng.y)):
+    """The gradient of a plane vector formula, a row for each component."""
+    return ng.CF(tuple(vector[i].Diff(axis) for i in range(2) for axis in axes), dims=(2, 2))
+
+
+def _divergence(tensor):
+    return ng.CF(tuple(tensor[i, 0].Diff(ng.x) + tensor[i, 1].Diff(ng.y) for i in range(2)))
+
+
+def _paper(options):
+    """Example 5.2 of Liu and Xie, with every parameter but the viscosity equal to 1."""
+    t, fixed = ng.Parameter(0), "left|right|bottom|top"
+    viscosity = ng.Parameter(options.viscosity)
+    solid = Solid(1.0, 1.0, 1.0, options.solid == "stvk")
+
+    def shape(x, y):
+        a, b = x * (x - 1), y * (y - 1)
+        return ng.CF((-a * a * a * b * b * (2 * y - 1), a * a * b * b * b * (2 * x - 1)))
+
+    def cauchy(x, y):
+        c = (x - 0.5) * (y - 1)
+        viscous = 2 * viscosity * ng.Sym(gradient(shape(x, y), (x, y)))
+        return (viscous - c * c * c * c * ng.Id(2)) * ng.sin(2 * t)
+
+    velocity = shape(ng.x, ng.y) * ng.sin(2 * t)
+    displacement = shape(ng.x, ng.y) * ng.sin(t) * ng.sin(t)
+    acceleration = shape(ng.x, ng.y) * 2 * ng.cos(2 * t)
+    piola = solid.stress(gradient(displacement))
+    moved_cauchy = cauchy((ng.x + displacement[0]).MakeVariable(), (ng.y + displacement[1]).MakeVariable())
+    jump = (moved_cauchy * ng.Cof(ng.Id(2) + gradient(displacement)) - piola) * ng.CF((1, 0))
+    return Problem(
+        *_mesh(options, "square.geo", fixed),
+        density=1.0,
+        viscosity=options.viscosity,
+        solid=solid,
+        fixed=fixed,
+        time=t,
+        fluid_force=acceleration + gradient(velocity) * velocity - _divergence(cauchy(ng.x, ng.y)),
+        solid_force=acceleration - _divergence(piola),
+        tractions={"interface": jump},
+        rested=False,
+        exact_velocity=velocity,
+    )
+
+
+def build(options):
+    """The problem that the command line names."""
+    return {"tube": _tube, "paper": _paper}.get(options.case, _turek_hron)(options)
