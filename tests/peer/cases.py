@@ -3,16 +3,29 @@
 import math
 from pathlib import Path
 
-import ngsolve as ng
-
 import meshes
+import ngsolve as ng
 from problem import Problem, Solid
 
+# Example 5.3 of Liu and Xie.
+_LINEAR_FLAG = {"order": 3, "solid": "linear", "scheme": "beuler", "dt": 1e-3}
+
+# Those of fsi1, fsi3 and tube are the cheapest found that pass verify.py.
 DEFAULTS = {
-    "fsi1": {"order": 3, "scheme": "steady", "compile": "none", "tolerance": 1e-5},
+    "fsi1": {"order": 3, "size_factor": 1.56, "scheme": "steady", "compile": "none"},
     "fsi2": {"order": 3, "dt": 5e-3, "end": 15.0},
-    "fsi3": {"order": 3, "dt": 2e-3, "end": 6.0},
-    "tube": {"dt": 1e-4, "end": 8e-3, "solid": "linear"},
+    "fsi3": {"order": 3, "size_factor": 2.0, "dt": 4e-3, "end": 6.0, "tolerance": 1e-2},
+    "tube": {
+        "size_factor": 2.0,
+        "dt": 6.25e-5,
+        "end": 8e-3,
+        "solid": "linear",
+        "solver": "sparsecholesky",
+        "compile": "none",
+        "tolerance": 1e-2,
+    },
+    "linear-fsi2": _LINEAR_FLAG | {"end": 20.0},
+    "linear-fsi3": _LINEAR_FLAG | {"end": 8.0},
     "paper": {"size_factor": 0.125, "end": 0.1, "scheme": "beuler", "solid": "linear", "tolerance": 1e-7},
 }
 
@@ -27,7 +40,7 @@ def _mesh(options, name, boundaries):
 
 def _turek_hron(options):
     fixed = "inlet|walls|cylinder|root"
-    speed, density, mu = _TUREK_HRON[options.case]
+    speed, density, mu = _TUREK_HRON[options.case.removeprefix("linear-")]
     return Problem(
         *_mesh(options, "turek-hron.geo", fixed),
         density=1e3,

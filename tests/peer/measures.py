@@ -3,7 +3,6 @@
 import math
 
 import ngsolve as ng
-
 from cases import gradient
 
 

@@ -6,18 +6,19 @@ import os
 import sys
 import time
 from importlib import metadata
+from pathlib import Path
 
 # NGSolve finds its compiler wrappers on the PATH, and does its own threading around the BLAS.
 os.environ["PATH"] = os.path.dirname(sys.executable) + os.pathsep + os.environ.get("PATH", "")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-import ngsolve as ng
-
 import cases
+import ngsolve as ng
 import stepping
 from measures import Monitor, velocity_errors
 from meshes import MeshError
 from newton import Newton, SolverError
+
 from system import System, cpu_seconds
 
 
@@ -52,7 +53,7 @@ def parse():
     add("--extrapolation", type=int, choices=range(6), default=3, help="degree in time of the first guess")
     add("--compile", choices=("none", "residual", "all"), default="residual", help="forms for the C++ compiler")
     add("--threads", type=_positive(int), default=1)
-    add("--output", default=os.devnull, help="CSV file with a row for each step")
+    add("--output-dir", type=Path, default="output", help="receives history.csv, which replaces an earlier one")
     parser.set_defaults(**cases.DEFAULTS[parser.parse_args().case])
     options = parser.parse_args()
     options.symmetric |= options.solver == "sparsecholesky"
@@ -65,7 +66,7 @@ def parse():
     return options
 
 
-def run(options, output):
+def _solve(options, output):
     """Solves the case, writes its history to `output`, and returns the summary."""
     system = System(cases.build(options), options)
     newton, monitor = Newton(system, options.tolerance, options.patience), Monitor(system)
@@ -74,7 +75,7 @@ def run(options, output):
     levels = stepping.steady(system, newton) if steady else stepping.transient(system, newton, options)
     writer = csv.writer(output, lineterminator="\n")
     for step, (now, dt, iterations) in enumerate(levels):
-        row = {"step": step, "time": now, "dt": dt, "newton_its": iterations}
+        row = {"step": step, "time": now, "dt": dt, "newton_its": iterations, "linear_its": iterations}
         before, clock = clock, time.perf_counter()
         row |= {"wall_seconds": clock - before if iterations else 0.0} | monitor.read()
         writer.writerows([row.values()] if step else [row.keys(), row.values()])
@@ -93,13 +94,18 @@ def run(options, output):
     return summary if system.problem.exact_velocity is None else summary | velocity_errors(system)
 
 
-def main():
-    options = parse()
+def run(options):
+    """Solves the case into its output directory, and returns the summary."""
     ng.SetNumThreads(options.threads)
     ng.SetHeapSize(50_000_000)
+    options.output_dir.mkdir(parents=True, exist_ok=True)
+    with open(options.output_dir / "history.csv", "w") as output, ng.TaskManager():
+        return _solve(options, output)
+
+
+def main():
     try:
-        with open(options.output, "w") as output, ng.TaskManager():
-            summary = run(options, output)
+        summary = run(parse())
     except MeshError as error:
         print(f"peer: {error}", file=sys.stderr)
         return 2

@@ -4,7 +4,6 @@ import os
 
 import ngsolve as ng
 import numpy as np
-
 from meshes import volume_ratios
 from motion import MeshMotion, vertex_dofs, vertices
 
@@ -96,7 +95,9 @@ class System:
         integrand = density / self.span * u * v + ng.InnerProduct(tangent, ng.Grad(v))
         self._jacobian += self._compiled(integrand, "all") * in_solid
         u, v = self.displacement.space.TnT()
-        self._mass = ng.BilinearForm(density * u * v * in_solid, check_unused=False).Assemble().mat.DeleteZeroElements(0)
+        self._mass = (
+            ng.BilinearForm(density * u * v * in_solid, check_unused=False).Assemble().mat.DeleteZeroElements(0)
+        )
         work = ng.InnerProduct(solid.stress(ng.Grad(u)), ng.Grad(v))
         self._elastic = ng.BilinearForm(self.displacement.space, nonassemble=solid.nonlinear, check_unused=False)
         self._elastic += (self._compiled(work, "residual") if solid.nonlinear else work.Compile()) * in_solid
