@@ -14,10 +14,13 @@ constexpr double tolerance = 1e-8;
 
 double least_barycentric(const Point& xi) { return std::min({xi[0], xi[1], xi[2], 1 - xi[0] - xi[1] - xi[2]}); }
 
+Point reference_centre(int dim) { return dim == 2 ? Point{1.0 / 3, 1.0 / 3, 0} : Point{0.25, 0.25, 0.25}; }
+
 }  // namespace
 
 CellMap::CellMap(int dim, int degree) : basis_(dim, degree) {
   for (int vertex = 0; vertex <= dim; ++vertex) vertex_nodes_[vertex] = basis_.vertex_node(vertex);
+  for (int i = 0; i < basis_.size(); ++i) centre_gradients_.push_back(basis_.gradient(i, reference_centre(dim)));
   const Basis samples(dim, 2 * degree + 2);
   for (int sample = 0; sample < samples.size(); ++sample) {
     for (int i = 0; i < basis_.size(); ++i) sample_gradients_.push_back(basis_.gradient(i, samples.position(sample)));
@@ -65,6 +68,10 @@ Tensor CellMap::tangents(CellNodes nodes, const Point* gradients) const {
 
 double CellMap::straight_determinant(CellNodes nodes) const { return determinant(straight_tangents(nodes)); }
 
+double CellMap::centre_determinant(CellNodes nodes) const {
+  return determinant(tangents(nodes, centre_gradients_.data()));
+}
+
 Point CellMap::at_lattice(CellNodes nodes, const LatticeIndex& index, int resolution) const {
   // Whole numbers until the one division, so that factors of 0 and 1 are exact.
   std::array<std::array<double, highest_file_degree + 1>, 4> factors{};
@@ -93,7 +100,7 @@ Point CellMap::at(CellNodes nodes, const Point& xi) const {
 }
 
 Point CellMap::preimage(CellNodes nodes, const Point& position) const {
-  Point xi = basis_.dim() == 2 ? Point{1.0 / 3, 1.0 / 3, 0} : Point{0.25, 0.25, 0.25};
+  Point xi = reference_centre(basis_.dim());
   std::vector<Point> gradients(basis_.size());
   for (int iteration = 0; iteration < 12 && least_barycentric(xi) > -1; ++iteration) {
     for (int i = 0; i < basis_.size(); ++i) gradients[i] = basis_.gradient(i, xi);
@@ -118,7 +125,7 @@ bool CellMap::contains(CellNodes nodes, const Point& position) const {
 }
 
 bool CellMap::is_flat(CellNodes nodes) const {
-  return !(std::abs(straight_determinant(nodes)) > 1e-12 * std::pow(diameter(nodes), basis_.dim()));
+  return !(std::abs(centre_determinant(nodes)) > 1e-12 * std::pow(diameter(nodes), basis_.dim()));
 }
 
 bool CellMap::is_straight(CellNodes nodes) const {
@@ -132,10 +139,10 @@ bool CellMap::is_straight(CellNodes nodes) const {
 
 double CellMap::least_jacobian(CellNodes nodes) const {
   if (is_straight(nodes)) return 1;
-  const double straight = straight_determinant(nodes);
+  const double at_centre = centre_determinant(nodes);
   double least = HUGE_VAL;
   for (std::size_t start = 0; start < sample_gradients_.size(); start += basis_.size()) {
-    least = std::min(least, determinant(tangents(nodes, &sample_gradients_[start])) / straight);
+    least = std::min(least, determinant(tangents(nodes, &sample_gradients_[start])) / at_centre);
   }
   return least;
 }

@@ -13,20 +13,22 @@ using Side = FacetTable::Side;
 
 constexpr const char* join_in_gmsh = "Join them in Gmsh with BooleanFragments or Coherence, and mesh again";
 
+Failure inverted_cell(const CoarseMesh& mesh, const CellMap& map, CellNodes nodes) {
+  return input_error(
+      fmt::format("{}: the curved cell at {} is inverted. Mesh again with Mesh.HighOrderOptimize = 1, or with "
+                  "smaller cells there.",
+                  mesh.name, position_text(mesh.shape.dim, map.centre(nodes))));
+}
+
 void check_cell_shapes(const CoarseMesh& mesh, const CellMap& map) {
   for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell) {
     const CellNodes nodes = mesh.cell_nodes(cell);
-    const auto where = [&] { return position_text(mesh.shape.dim, map.centre(nodes)); };
     if (map.is_flat(nodes)) {
       throw input_error(fmt::format("{}: the cell at {} is flat: it has no {}. Mesh that place again.", mesh.name,
-                                    where(), mesh.shape.dim == 2 ? "area" : "volume"));
+                                    position_text(mesh.shape.dim, map.centre(nodes)),
+                                    mesh.shape.dim == 2 ? "area" : "volume"));
     }
-    if (map.least_jacobian(nodes) <= 0) {
-      throw input_error(
-          fmt::format("{}: the curved cell at {} is inverted. Mesh again with Mesh.HighOrderOptimize = 1, or with "
-                      "smaller cells there.",
-                      mesh.name, where()));
-    }
+    if (map.least_jacobian(nodes) <= 0) throw inverted_cell(mesh, map, nodes);
   }
 }
 
@@ -42,7 +44,7 @@ void check_shared_facets(const CoarseMesh& mesh, const CellMap& map, const Facet
   std::array<std::vector<int>, 4> facet_nodes;
   for (int facet = 0; facet <= mesh.shape.dim; ++facet) facet_nodes[facet] = map.basis().facet_nodes(facet);
   const auto lies_above = [&](const Side& side) {
-    return (map.straight_determinant(mesh.cell_nodes(side.cell)) > 0) == (side.facet % 2 == 0);
+    return (map.centre_determinant(mesh.cell_nodes(side.cell)) > 0) == (side.facet % 2 == 0);
   };
   for (PetscInt facet = 0; facet < facets.size(); ++facet) {
     const std::span<const Side> sides = facets.sides(facet);
@@ -153,16 +155,15 @@ void check_coarse_mesh(CoarseMesh& mesh, const FacetTable& facets) {
   check_regions_meet(mesh);
 }
 
-void check_final_cells(const Mesh& mesh) {
-  const CellMap map(mesh.dim, mesh.order);
-  for (PetscInt cell = 0; cell < static_cast<PetscInt>(mesh.cells.size()); ++cell) {
-    const CellNodes nodes = mesh.cell_nodes(cell);
-    if (!map.is_flat(nodes) && map.least_jacobian(nodes) > 0) continue;
-    throw input_error(
-        fmt::format("{}: the cell at {} is too strongly curved for -order {}: it inverts. Use a higher order, or "
-                    "smaller cells there.",
-                    mesh.name, position_text(mesh.dim, map.centre(nodes)), mesh.order));
-  }
+void check_final_cell(const CoarseMesh& mesh, const CellMap& map, CellNodes nodes, bool is_positive) {
+  if (!map.is_flat(nodes) && (map.centre_determinant(nodes) > 0) == is_positive && map.least_jacobian(nodes) > 0)
+    return;
+  const int order = map.basis().degree();
+  if (order >= mesh.shape.degree) throw inverted_cell(mesh, map, nodes);
+  throw input_error(
+      fmt::format("{}: the cell at {} is too strongly curved for -order {}: it inverts. Use a higher order, or "
+                  "smaller cells there.",
+                  mesh.name, position_text(mesh.shape.dim, map.centre(nodes)), order));
 }
 
 }  // namespace piola

@@ -96,8 +96,7 @@ void broadcast_description(MPI_Comm comm, CoarseMesh& mesh) {
   for (std::string& notice : mesh.notices) broadcast(comm, notice);
 }
 
-// NOLINTNEXTLINE(performance-unnecessary-value-param): the whole mesh is freed on return
-Share distribute(MPI_Comm comm, CoarseMesh mesh, int refinements) {
+Share distribute(MPI_Comm comm, CoarseMesh& mesh, int refinements) {
   const int ranks = size_of(comm);
   Share share;
   share.level = patch_level(mesh.shape, refinements, ranks);
@@ -123,6 +122,8 @@ Share distribute(MPI_Comm comm, CoarseMesh mesh, int refinements) {
     transfer(comm, share.patches, receiver);
     transfer(comm, share.nodes, receiver);
   }
+  mesh.cells = std::vector<CoarseCell>();
+  mesh.nodes = std::vector<double>();
   return share;
 }
 

@@ -9,7 +9,7 @@
 namespace piola {
 namespace {
 
-/// A curved cell whose Jacobian falls below this share of the straight cell's is mended.
+/// A curved cell whose Jacobian falls below this share of that at its centre is mended.
 constexpr double least_sound_jacobian = 0.05;
 
 /// Runs a script and meshes its geometry; the result stays in the session.
@@ -37,6 +37,15 @@ void generate(const GmshSession& session, const std::filesystem::path& path, dou
     throw input_error(
         fmt::format("Gmsh cannot mesh {}: {}. Open it in Gmsh to find the place, or use smaller cells.", name, error));
   }
+}
+
+/// The mesh as Gmsh would save it, which is when it applies Mesh.ScalingFactor.
+MeshFile extract_scaled(const GmshSession& session, const std::string& name) {
+  MeshFile file = session.extract(name);
+  double scale = 1;
+  gmsh::option::getNumber("Mesh.ScalingFactor", scale);
+  for (Point& point : file.points) point = scale * point;
+  return file;
 }
 
 /// Refuses a size factor whose mesh could not be held, judging by meshes with at least eight times the cell size.
@@ -93,14 +102,14 @@ MeshFile mesh_geometry(const std::filesystem::path& path, double size_factor, in
   check_size_factor(path, size_factor);
   const GmshSession session;
   generate(session, path, size_factor, degree);
-  MeshFile file = session.extract(path.filename().string());
+  MeshFile file = extract_scaled(session, path.filename().string());
   const CellMap map(file.dim, file.degree);
   std::vector<std::size_t> cells = unsound_cells(file, map);
-  if (cells.empty()) return file;
 
-  // Gmsh's optimiser bends inner facets and keeps the boundary's shape, so it comes first.
-  if (session.attempt([] { gmsh::model::mesh::optimize("HighOrder"); }).empty()) {
-    file = session.extract(file.name);
+  // Gmsh's optimisers keep the boundary's shape, so they come first. The elastic one is far the faster on many cells.
+  for (const char* method : {"HighOrderElastic", "HighOrder"}) {
+    if (cells.empty() || !session.attempt([&] { gmsh::model::mesh::optimize(method); }).empty()) continue;
+    file = extract_scaled(session, file.name);
     cells = unsound_cells(file, map);
   }
   if (!cells.empty()) straighten(file, map, std::move(cells));

@@ -25,23 +25,30 @@ CoarseMesh read_coarse_mesh(const MeshSettings& settings, int order, int ranks) 
 }
 
 /// Fills the cells and nodes with the pieces of this rank's patches, and returns each cell's facets.
-std::vector<std::array<Facet, 4>> refine(const Share& share, const CoarseShape& shape, const Subdivision& subdivision,
+std::vector<std::array<Facet, 4>> refine(const Share& share, const CoarseMesh& coarse, const Subdivision& subdivision,
                                          Mesh& mesh) {
+  const CoarseShape& shape = coarse.shape;
   const CellMap map(shape.dim, shape.degree);
-  const Basis basis(mesh.dim, mesh.order);
+  const CellMap final_map(mesh.dim, mesh.order);
+  const bool changes_shapes = subdivision.resolution() > 1 || mesh.order < shape.degree;
   const std::int64_t per_patch = subdivision.pieces_per_cell() >> (shape.dim * share.level);
   const std::size_t count = share.patches.size() * per_patch;
   std::vector<std::array<Facet, 4>> cell_facets(count);
   mesh.cells.reserve(count);
-  mesh.nodes.reserve(count * basis.size() * mesh.dim);
+  mesh.nodes.reserve(count * final_map.stride());
   for (std::size_t patch = 0; patch < share.patches.size(); ++patch) {
     const CoarseCell& parent = share.patches[patch].cell;
     const CellNodes nodes(&share.nodes[patch * map.stride()], map.stride());
+    const bool is_positive = map.centre_determinant(nodes) > 0;
     const std::int64_t first = share.patches[patch].piece * per_patch;
     for (std::int64_t index = first; index < first + per_patch; ++index) {
       const Piece piece = subdivision.piece(parent, map, nodes, index);
       for (int f = 0; f <= mesh.dim; ++f) cell_facets[mesh.cells.size()][f] = subdivision.facet(parent, piece, f);
-      subdivision.append_nodes(piece, basis, map, nodes, mesh.nodes);
+      subdivision.append_nodes(piece, final_map.basis(), map, nodes, mesh.nodes);
+      if (changes_shapes) {
+        check_final_cell(coarse, final_map, CellNodes(mesh.nodes).last(final_map.stride()),
+                         is_positive != piece.is_mirrored(mesh.dim));
+      }
       mesh.cells.push_back({.id = parent.id * subdivision.pieces_per_cell() + index,
                             .region = parent.region,
                             .group_set = parent.group_set,
@@ -75,23 +82,19 @@ Mesh load_mesh(MPI_Comm comm, const MeshSettings& settings, int order) {
   });
   check(MPI_Bcast(&mesh.fingerprint, 1, MPI_UINT64_T, 0, comm));
   broadcast_description(comm, coarse);
-  const CoarseShape shape = coarse.shape;
   mesh.comm = comm;
-  mesh.dim = shape.dim;
+  mesh.dim = coarse.shape.dim;
   mesh.order = order;
   mesh.name = coarse.name;
   mesh.groups = coarse.table.groups;
   mesh.group_sets = coarse.table.sets;
   mesh.notices = coarse.notices;
 
-  const Subdivision subdivision(shape, settings.refinements);
+  const Subdivision subdivision(coarse.shape, settings.refinements);
   std::vector<std::array<Facet, 4>> cell_facets;
   {
-    const Share share = distribute(comm, std::move(coarse), settings.refinements);
-    collectively(comm, [&] {
-      cell_facets = refine(share, shape, subdivision, mesh);
-      if (settings.refinements > 0 || order < shape.degree) check_final_cells(mesh);
-    });
+    const Share share = distribute(comm, coarse, settings.refinements);
+    collectively(comm, [&] { cell_facets = refine(share, coarse, subdivision, mesh); });
   }
   build_plex(mesh, subdivision.vertex_count(), cell_facets);
   mesh.fluid_cell_count = count_cells(mesh, Region::fluid);

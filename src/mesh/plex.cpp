@@ -20,7 +20,7 @@ const PetscInt* cone_of(DM dm, PetscInt point) {
 
 /// Whether DMPlex needs a cell's first two vertices swapped. Its positive tetrahedron is left-handed.
 bool is_mirrored(const Mesh& mesh, const CellMap& map, PetscInt cell) {
-  return (map.straight_determinant(mesh.cell_nodes(cell)) > 0) == (mesh.dim == 3);
+  return (map.centre_determinant(mesh.cell_nodes(cell)) > 0) == (mesh.dim == 3);
 }
 
 /// The DMPlex of cells and vertices alone. Turns the cells' vertex numbers into its points.

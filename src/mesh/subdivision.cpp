@@ -40,6 +40,14 @@ std::array<int, 4> shortest_diagonal_order(const CellMap& map, CellNodes nodes) 
 
 }  // namespace
 
+bool Piece::is_mirrored(int dim) const {
+  Tensor edges = identity_tensor;
+  for (int v = 1; v <= dim; ++v) {
+    for (int i = 1; i <= dim; ++i) edges[v - 1][i - 1] = corners[v][i] - corners[0][i];
+  }
+  return determinant(edges) < 0;
+}
+
 Subdivision::Subdivision(const CoarseShape& shape, int levels) : dim_(shape.dim), levels_(levels) {
   for (int d = 0; d <= dim_; ++d) starts_[d + 1] = starts_[d] + shape.counts[d] * binomial(resolution() - 1, d);
 }

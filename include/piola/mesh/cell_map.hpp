@@ -30,6 +30,9 @@ class CellMap {
   [[nodiscard]] double diameter(CellNodes nodes) const;
   /// The Jacobian determinant of the straight cell with the same vertices.
   [[nodiscard]] double straight_determinant(CellNodes nodes) const;
+  /// The Jacobian determinant at the centre. Its sign is the cell's orientation, which for a thin curved cell may
+  /// differ from that of its vertices.
+  [[nodiscard]] double centre_determinant(CellNodes nodes) const;
 
   /// The image of the point with barycentric coordinates `index / resolution`. It is a node's position to the last bit
   /// at that node, and on a facet the same to the last bit from both cells.
@@ -40,9 +43,9 @@ class CellMap {
   /// Whether a position lies in the closed curved cell.
   [[nodiscard]] bool contains(CellNodes nodes, const Point& position) const;
 
-  /// Whether the vertices span no area or volume, to round-off.
+  /// Whether the Jacobian determinant at the centre is zero, to round-off.
   [[nodiscard]] bool is_flat(CellNodes nodes) const;
-  /// The least Jacobian determinant over the straight cell's, sampled on a lattice of degree 2 * degree + 2: 1 for a
+  /// The least Jacobian determinant over the centre's, sampled on a lattice of degree 2 * degree + 2: 1 for a
   /// straight cell, negative for one that folds. The cell must not be flat.
   [[nodiscard]] double least_jacobian(CellNodes nodes) const;
 
@@ -56,6 +59,7 @@ class CellMap {
 
   Basis basis_;
   std::array<int, 4> vertex_nodes_{};
+  std::vector<Point> centre_gradients_;
   std::vector<Point> sample_gradients_;  ///< of every basis function at every sample
 };
 

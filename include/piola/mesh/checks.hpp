@@ -1,5 +1,6 @@
 #pragma once
 
+#include "piola/mesh/cell_map.hpp"
 #include "piola/mesh/coarse_mesh.hpp"
 #include "piola/mesh/facet_table.hpp"
 
@@ -9,7 +10,8 @@ namespace piola {
 /// touch without sharing facets. Adds a notice where a region is slit, or where fluid and solid never meet.
 void check_coarse_mesh(CoarseMesh& mesh, const FacetTable& facets);
 
-/// Throws an input error for a cell of this rank that refinement or a lower order has made flat or folded.
-void check_final_cells(const Mesh& mesh);
+/// Throws an input error if refinement or a lower order has made a cell of `mesh` flat, folded it, or turned it from
+/// the orientation that it should have.
+void check_final_cell(const CoarseMesh& mesh, const CellMap& map, CellNodes nodes, bool is_positive);
 
 }  // namespace piola

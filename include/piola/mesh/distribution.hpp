@@ -22,7 +22,8 @@ struct Share {
 /// Collective. Gives every rank the description of rank 0's mesh: all but its cells and nodes.
 void broadcast_description(MPI_Comm comm, CoarseMesh& mesh);
 
-/// Collective. Partitions rank 0's mesh, which is to be refined so many times, and hands out the shares.
-Share distribute(MPI_Comm comm, CoarseMesh mesh, int refinements);
+/// Collective. Partitions rank 0's mesh, which is to be refined so many times, and hands out the shares. Only the
+/// description stays in `mesh`.
+Share distribute(MPI_Comm comm, CoarseMesh& mesh, int refinements);
 
 }  // namespace piola

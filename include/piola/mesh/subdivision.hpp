@@ -9,6 +9,9 @@ namespace piola {
 struct Piece {
   Corners vertices = no_corners;          ///< ascending numbers in the refined mesh
   std::array<LatticeIndex, 4> corners{};  ///< those vertices on the coarse cell's lattice
+
+  /// Whether its vertices turn the other way round than the coarse cell's.
+  [[nodiscard]] bool is_mirrored(int dim) const;
 };
 
 /// Freudenthal's subdivision of coarse cells: each level halves all edges. The pieces' vertices form a lattice in the
