@@ -1,6 +1,9 @@
 #include "piola/mesh/mesh.hpp"
 
 #include <fmt/core.h>
+#if defined(__GLIBC__)
+#include <malloc.h>
+#endif
 
 #include "piola/mesh/checks.hpp"
 #include "piola/mesh/distribution.hpp"
@@ -13,10 +16,20 @@
 namespace piola {
 namespace {
 
+/// glibc keeps small freed blocks, such as all of Gmsh's, for the process. Rank 0 would stay as large as the whole
+/// mesh.
+void return_freed_memory() {
+#if defined(__GLIBC__)
+  malloc_trim(0);
+#endif
+}
+
 CoarseMesh read_coarse_mesh(const MeshSettings& settings, int order, int ranks) {
   // Refinement follows the coarse cells' maps, so straight ones would never approach a curve.
   const int degree = settings.refinements > 0 ? std::max(order, 2) : order;
-  CoarseMesh coarse = build_coarse_mesh(read_mesh_file(settings.file, settings.size_factor, degree), settings);
+  MeshFile file = read_mesh_file(settings.file, settings.size_factor, degree);
+  return_freed_memory();
+  CoarseMesh coarse = build_coarse_mesh(std::move(file), settings);
   const int dim = coarse.shape.dim;
   const double cells = static_cast<double>(coarse.cells.size()) * std::pow(1 << dim, settings.refinements);
   const std::string refined = fmt::format("{} with -mesh_refine {}", coarse.name, settings.refinements);
@@ -91,12 +104,14 @@ Mesh load_mesh(MPI_Comm comm, const MeshSettings& settings, int order) {
   mesh.notices = coarse.notices;
 
   const Subdivision subdivision(coarse.shape, settings.refinements);
-  std::vector<std::array<Facet, 4>> cell_facets;
   {
-    const Share share = distribute(comm, coarse, settings.refinements);
+    Share share = distribute(comm, coarse, settings.refinements);
+    std::vector<std::array<Facet, 4>> cell_facets;
     collectively(comm, [&] { cell_facets = refine(share, coarse, subdivision, mesh); });
+    share = Share();
+    build_plex(mesh, subdivision.vertex_count(), cell_facets);
   }
-  build_plex(mesh, subdivision.vertex_count(), cell_facets);
+  return_freed_memory();
   mesh.fluid_cell_count = count_cells(mesh, Region::fluid);
   mesh.solid_cell_count = count_cells(mesh, Region::solid);
   for (const std::string& notice : mesh.notices) say(comm, "Notice: " + notice);

@@ -1,8 +1,10 @@
 #include "piola/mesh/partition.hpp"
 
+#include <dlfcn.h>
 #include <fmt/core.h>
 #include <petscpartitioner.h>
 
+#include <cstdlib>
 #include <numeric>
 
 #include "piola/mesh/facet_table.hpp"
@@ -58,6 +60,12 @@ void call_partitioner(Function function, PetscPartitioner partitioner, PetscInt 
   }
 }
 
+/// Scotch's threads race for its random numbers, which also run on from call to call. PETSc can set neither.
+void make_scotch_repeatable() {
+  setenv("SCOTCH_PTHREAD_NUMBER", "1", 0);
+  if (void* reset = dlsym(RTLD_DEFAULT, "SCOTCH_randomReset")) reinterpret_cast<void (*)()>(reset)();
+}
+
 std::vector<int> cut_graph(PetscPartitioner partitioner, Graph graph, std::span<const int> weights, int ranks) {
   const auto count = static_cast<PetscInt>(weights.size());
   Owned<PetscSection> weight_section;
@@ -68,6 +76,7 @@ std::vector<int> cut_graph(PetscPartitioner partitioner, Graph graph, std::span<
   Owned<PetscSection> sizes;
   check(PetscSectionCreate(PETSC_COMM_SELF, sizes.out()));
   Owned<IS> members;
+  make_scotch_repeatable();
   call_partitioner(&PetscPartitionerPartition, partitioner, ranks, graph, weight_section, sizes, members.out());
 
   std::vector<int> rank_of_cell(count);

@@ -3,6 +3,7 @@
 #include <petscsf.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "piola/element/basis.hpp"
 #include "piola/mesh/partition.hpp"
@@ -156,21 +157,48 @@ TEST(ParallelDistribution, RanksCostAlike) {
   EXPECT_LT(imbalance(load(shipped("square.geo", 1, 5))), 1.05);
 }
 
-TEST(Partition, BalancesWeightOnUpTo32Ranks) {
-  const Mesh mesh = load_mesh(MPI_COMM_SELF, shipped("tube.geo"), 1);
+/// The tube's cells as the partitioner takes them.
+class Partition : public testing::Test {
+ protected:
+  Partition() {
+    for (const Cell& cell : mesh.cells) {
+      cells.push_back(ascending(3, cell.vertices));
+      weights.push_back(cell_weight(cell.region));
+    }
+  }
+  [[nodiscard]] std::vector<int> owners(int ranks) const { return partition_cells(3, cells, weights, ranks); }
+
+  Mesh mesh = load_mesh(MPI_COMM_SELF, shipped("tube.geo", 0.5), 1);
   std::vector<Corners> cells;
   std::vector<int> weights;
-  for (const Cell& cell : mesh.cells) {
-    cells.push_back(ascending(3, cell.vertices));
-    weights.push_back(cell_weight(cell.region));
-  }
-  const auto total = static_cast<double>(5 * mesh.fluid_cell_count + 3 * mesh.solid_cell_count);
+};
+
+TEST_F(Partition, BalancesWeightOnUpTo32RanksAndRepeats) {
+  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
   for (const int ranks : {1, 2, 5, 13, 32}) {
-    const std::vector<int> owners = partition_cells(3, cells, weights, ranks);
+    const std::vector<int> owner = owners(ranks);
     std::vector<double> loads(ranks);
-    for (std::size_t cell = 0; cell < cells.size(); ++cell) loads[owners[cell]] += weights[cell];
+    for (std::size_t cell = 0; cell < cells.size(); ++cell) loads[owner[cell]] += weights[cell];
     EXPECT_LT(std::ranges::max(loads), 1.06 * total / ranks) << ranks;
+    EXPECT_EQ(owners(ranks), owner) << ranks;
   }
+}
+
+TEST_F(Partition, CutsTheTubeAcross) {
+  // Four parts need three cuts, each with about as many facets as one end of the tube; ragged cuts have more.
+  const std::vector<bool> at_an_end = mesh.select_facets({"", {"inlet", "outlet", "ends"}});
+  const double section =
+      0.5 * static_cast<double>(std::ranges::count_if(mesh.facets, [&](Facet f) { return at_an_end[f.group_set]; }));
+  const std::vector<int> owner = owners(4);
+  std::vector<int> seen_by(mesh.facets.size(), -1);
+  int shared = 0;
+  for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+    for (const PetscInt facet : mesh.cells[cell].facets) {
+      if (seen_by[facet] >= 0 && seen_by[facet] != owner[cell]) ++shared;
+      seen_by[facet] = owner[cell];
+    }
+  }
+  EXPECT_LT(shared, 1.5 * 3 * section);
 }
 
 TEST(Distribution, NeighboursHaveCloseIds) {

@@ -9,10 +9,10 @@
 namespace piola {
 
 /// What a cell costs its rank. A fluid cell also carries the pressure and the motion of the mesh.
-constexpr int cell_weight(Region region) { return region == Region::fluid ? 5 : 3; }
+constexpr int cell_weight(Region region) { return region == Region::fluid ? 2 : 1; }
 
-/// The rank of each cell, such that all ranks get about the same weight. Does not communicate. Cells must have
-/// ascending vertices, and be listed with neighbours close together.
+/// The rank of each cell, such that all ranks get about the same weight; the same in every run. Does not
+/// communicate. Cells must have ascending vertices, and be listed with neighbours close together.
 ///
 /// -petscpartitioner_type chooses the method. The default is ParMETIS or PT-Scotch if PETSc has one, and else `simple`,
 /// which here cuts the list into runs of equal weight.
