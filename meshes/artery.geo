@@ -5,9 +5,9 @@ SetFactory("OpenCASCADE");
 Mesh.ScalingFactor = 0.001;
 thickness = 0.5;
 fillet = 1.8;  // the junction's radius on the inner wall
-Mesh.MeshSizeMax = 2;
-Mesh.MeshSizeMin = 1.1;
-Mesh.MeshSizeFromCurvature = 10;  // cells around a full circle
+Mesh.MeshSizeMax = 2.4;
+Mesh.MeshSizeMin = 1.5;
+Mesh.MeshSizeFromCurvature = 8;  // cells around a full circle
 Mesh.MeshSizeExtendFromBoundary = 0;
 
 // Circular sections of the parent and the larger daughter; a tilt turns a section's normal from z towards x.

@@ -3,8 +3,11 @@
 radius = 0.005;
 thickness = 0.001;
 length = 0.05;
-slices = 12;    // along the tube; an even number
-arc_cells = 3;  // along a quarter of a circle
+
+// -mesh_size_factor below 1 shortens and thins the wall's cells alike, which keeps their aspect ratio.
+size_factor = GetNumber("size_factor", 1);
+slices = size_factor < 1 ? 2 * Round(5 / size_factor) : 10;
+arc_cells = 3;  // along a quarter of a circle; Gmsh scales this count
 first = length / slices / 20;
 
 // Circles from the core outwards. Each layer is twice as thick as the next; the last ring is the solid.
@@ -30,6 +33,7 @@ For ring In {0:rings}
   EndIf
 EndFor
 Mesh.MeshSizeMax = 0.003;
+Mesh.MeshSizeExtendFromBoundary = 0;
 
 // An extrusion lists its far face, its volume, and the face swept by each curve.
 For ring In {0:rings}

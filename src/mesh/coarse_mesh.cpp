@@ -49,9 +49,10 @@ std::vector<Entry> distinct_cells(MeshFile& file, const Basis& basis) {
 }
 
 std::vector<std::size_t> spatial_order(const MeshFile& file, const std::vector<Entry>& entries) {
+  const std::vector<Point>& points = file.unmended_points.empty() ? file.points : file.unmended_points;
   std::vector<Point> sums(entries.size());
   for (std::size_t cell = 0; cell < entries.size(); ++cell) {
-    for (int v = 0; v <= file.dim; ++v) sums[cell] = sums[cell] + file.points[entries[cell].points[v]];
+    for (int v = 0; v <= file.dim; ++v) sums[cell] = sums[cell] + points[entries[cell].points[v]];
   }
   return PointTree(sums).order();
 }
@@ -80,8 +81,11 @@ std::vector<PetscInt> add_cells(CoarseMesh& mesh, const MeshFile& file, const st
     for (int node = 0; node < basis.size(); ++node) {
       LatticeIndex in_file{};
       for (int v = 0; v <= file.dim; ++v) in_file[order[v]] = basis.index(node)[v];
-      const Point& position = file.points[points[node_at[in_file]]];
-      for (int axis = 0; axis < file.dim; ++axis) mesh.nodes.push_back(scale * position[axis]);
+      const PetscInt point = points[node_at[in_file]];
+      for (int axis = 0; axis < file.dim; ++axis) {
+        mesh.nodes.push_back(scale * file.points[point][axis]);
+        if (!file.unmended_points.empty()) mesh.unmended_nodes.push_back(scale * file.unmended_points[point][axis]);
+      }
     }
   }
   mesh.shape.counts[file.dim] = static_cast<std::int64_t>(mesh.cells.size());
@@ -235,7 +239,9 @@ std::uint64_t fingerprint_of(const CoarseMesh& mesh, int refinements) {
     add(static_cast<std::uint64_t>(cell.region));
     for (const PetscInt vertex : cell.vertices) add(static_cast<std::uint64_t>(vertex));
   }
-  for (const double coordinate : mesh.nodes) add(coordinate == 0 ? 0 : std::bit_cast<std::uint64_t>(coordinate));
+  for (const double coordinate : mesh.unmended_nodes.empty() ? mesh.nodes : mesh.unmended_nodes) {
+    add(coordinate == 0 ? 0 : std::bit_cast<std::uint64_t>(coordinate));
+  }
   return hash;
 }
 

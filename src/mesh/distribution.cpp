@@ -124,6 +124,7 @@ Share distribute(MPI_Comm comm, CoarseMesh& mesh, int refinements) {
   }
   mesh.cells = std::vector<CoarseCell>();
   mesh.nodes = std::vector<double>();
+  mesh.unmended_nodes = std::vector<double>();
   return share;
 }
 

@@ -17,6 +17,7 @@ void generate(const GmshSession& session, const std::filesystem::path& path, dou
   const std::string name = path.filename().string();
   std::string error = session.attempt([&] {
     gmsh::option::setNumber("Mesh.FlexibleTransfinite", size_factor != 1 ? 1 : 0);
+    gmsh::onelab::setNumber("size_factor", {size_factor});  // for counts of layers, which Gmsh does not scale
     gmsh::merge(path.string());
   });
   if (!error.empty()) throw input_error(fmt::format("Gmsh cannot run {}: {}. Correct the script.", name, error));
@@ -105,6 +106,8 @@ MeshFile mesh_geometry(const std::filesystem::path& path, double size_factor, in
   MeshFile file = extract_scaled(session, path.filename().string());
   const CellMap map(file.dim, file.degree);
   std::vector<std::size_t> cells = unsound_cells(file, map);
+  if (cells.empty()) return file;
+  std::vector<Point> unmended_points = file.points;
 
   // Gmsh's optimisers keep the boundary's shape, so they come first. The elastic one is far the faster on many cells.
   for (const char* method : {"HighOrderElastic", "HighOrder"}) {
@@ -113,6 +116,7 @@ MeshFile mesh_geometry(const std::filesystem::path& path, double size_factor, in
     cells = unsound_cells(file, map);
   }
   if (!cells.empty()) straighten(file, map, std::move(cells));
+  if (unmended_points.size() == file.points.size()) file.unmended_points = std::move(unmended_points);
   return file;
 }
 

@@ -4,6 +4,7 @@
 #include <gmsh.h>
 
 #include "piola/element/basis.hpp"
+#include "piola/input/text.hpp"
 #include "piola/mesh/limits.hpp"
 #include "piola/mesh/point_tree.hpp"
 #include "piola/petsc/errors.hpp"
@@ -131,8 +132,9 @@ int group_set_of(GroupTable& table, int dim, int entity) {
                                     [&](const Group& group) { return group.dim == dim && group.number == number; });
     members.push_back(static_cast<int>(known - table.groups.begin()));
     if (known != table.groups.end()) continue;
-    table.groups.push_back({dim, number, ""});
-    gmsh::model::getPhysicalName(dim, number, table.groups.back().name);
+    std::string name;
+    gmsh::model::getPhysicalName(dim, number, name);
+    table.groups.push_back({dim, number, decode_text(name).value_or(name)});
   }
   return table.set_of(members);
 }

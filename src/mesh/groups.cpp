@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "piola/input/suggest.hpp"
+#include "piola/input/text.hpp"
 #include "piola/petsc/errors.hpp"
 
 namespace piola {
@@ -21,12 +22,6 @@ std::vector<std::string> labels_of(const std::vector<Group>& groups, int dim) {
     if (group.dim == dim) labels.push_back(group.label());
   }
   return labels;
-}
-
-std::string joined(const std::vector<std::string>& words) {
-  std::string text;
-  for (const std::string& word : words) text += (text.empty() ? "" : ", ") + word;
-  return text;
 }
 
 const char* kind_of(int dim) { return dim == 1 ? "curves" : dim == 2 ? "surfaces" : "volumes"; }

@@ -6,7 +6,9 @@
 #include <cstdlib>
 #include <fstream>
 
+#include "piola/input/text.hpp"
 #include "piola/mesh/gmsh_session.hpp"
+#include "piola/mesh/text_checks.hpp"
 #include "piola/petsc/errors.hpp"
 
 namespace piola {
@@ -38,6 +40,14 @@ class IsolatedLink {
   }
 
   [[nodiscard]] fs::path path() const { return directory_ / "mesh.msh"; }
+
+  /// Replaces the link by a file of its own; the target stays as it is.
+  void replace_by(const std::string& text) const {
+    fs::remove(path());
+    if (!(std::ofstream(path(), std::ios::binary) << text << std::flush)) {
+      throw input_error(fmt::format("{} cannot be written. Set TMPDIR to a directory with room.", path().string()));
+    }
+  }
 
  private:
   fs::path directory_;
@@ -73,12 +83,32 @@ bool ends_a_section(std::string tail) {
   return tail.substr(tail.find_last_of('\n') + 1).starts_with("$End");
 }
 
-MeshFile read_msh(const fs::path& path, const Ends& ends) {
+/// Gmsh runs any file that does not start with one of these as a script.
+bool starts_a_mesh(const std::string& head) { return head.starts_with("$MeshFormat") || head.starts_with("$Comments"); }
+
+Failure not_a_mesh(const std::string& name) {
+  return input_error(
+      fmt::format("{} is not a Gmsh mesh: it does not start with $MeshFormat. Convert it to MSH 4.1 or 2.2 with Gmsh; "
+                  "if it is a Gmsh script, give it the ending .geo.",
+                  name));
+}
+
+/// Whether an editor has saved an ASCII mesh with an encoding or with line ends that Gmsh may misread.
+bool needs_decoding(const std::string& head) {
+  const std::optional<std::string> text = decode_text(head);
+  return text && starts_a_mesh(*text) && (!starts_a_mesh(head) || head.find('\r') != std::string::npos);
+}
+
+MeshFile read_msh(const fs::path& path, bool decode) {
   const std::string name = path.filename().string();
+  const IsolatedLink link(path);
+  if (decode) link.replace_by(read_text_file(path, SIZE_MAX));
+  const Ends ends = read_ends(link.path());
+  if (!starts_a_mesh(ends.head)) throw not_a_mesh(name);
   if (!ends_a_section(ends.tail)) {
     throw input_error(fmt::format("{} is cut short: it ends inside a section. Copy or export it again.", name));
   }
-  const IsolatedLink link(path);
+  check_list_counts(link.path(), name);
   const GmshSession session;
   std::string error = session.attempt([&] { gmsh::merge(link.path().string()); });
   if (error.empty()) return session.extract(name);
@@ -100,19 +130,17 @@ std::vector<double> MeshFile::cell_nodes(std::size_t cell) const {
 MeshFile read_mesh_file(const fs::path& path, double size_factor, int degree) {
   const Ends ends = read_ends(path);
   const std::string name = path.filename().string();
-  // Gmsh runs any file that does not start with one of these as a script.
-  if (ends.head.starts_with("$MeshFormat") || ends.head.starts_with("$Comments")) {
+  const bool decode = needs_decoding(ends.head);
+  if (decode || starts_a_mesh(ends.head)) {
     if (size_factor != 1) {
       throw input_error(fmt::format(
           "-mesh_size_factor needs a .geo file, and {} is already meshed. Use -mesh_refine to split its cells.", name));
     }
-    return read_msh(path, ends);
+    return read_msh(path, decode);
   }
-  if (same_name(path.extension().string(), ".geo")) return mesh_geometry(path, size_factor, degree);
-  throw input_error(
-      fmt::format("{} is not a Gmsh mesh: it does not start with $MeshFormat. Convert it to MSH 4.1 or 2.2 with Gmsh; "
-                  "if it is a Gmsh script, give it the ending .geo.",
-                  name));
+  if (!same_name(path.extension().string(), ".geo")) throw not_a_mesh(name);
+  check_script(path);
+  return mesh_geometry(path, size_factor, degree);
 }
 
 }  // namespace piola

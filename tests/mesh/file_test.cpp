@@ -5,6 +5,8 @@
 #include <numbers>
 #include <sstream>
 
+#include "piola/input/text.hpp"
+#include "piola/petsc/collective.hpp"
 #include "support.hpp"
 
 namespace piola::mesh_test {
@@ -141,6 +143,18 @@ TEST_F(ParallelFile, IgnoresOrientationUnusedNodesAndGapsInNumbers) {
   EXPECT_DOUBLE_EQ(measure(odd, Region::solid), 0.5);
 }
 
+TEST_F(ParallelFile, TakesTetrahedraOfMixedOrientationsAndRefusesFlatOnes) {
+  const auto pair = [&](const char* apex) {
+    MeshSettings settings = scratch.write("a.msh", msh(fmt::format("1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n5 {}\n", apex),
+                                                       "1 4 2 1 1 1 2 3 4\n2 4 2 1 1 1 2 3 5\n"));
+    settings.fluid_regions = {"-fluid_regions", {"all"}};
+    return settings;
+  };
+  EXPECT_NEAR(measure(load(pair("0 0 -2")), Region::fluid), 0.5, 1e-14);
+  EXPECT_SAYS(refusal(pair("1 1 0")), "it has no volume");
+  EXPECT_SAYS(refusal(pair("0 0 2")), "cells overlap");
+}
+
 TEST_F(ParallelFile, TakesAPlaneMeshAtAnyHeightButNoTiltedOne) {
   const Mesh mesh = load(scratch.write("a.msh", msh("1 0 0 3\n2 1 0 3\n3 1 1 3\n4 0 1 3\n", square_cells)));
   EXPECT_DOUBLE_EQ(measure(mesh, Region::fluid), 0.5);
@@ -159,6 +173,15 @@ TEST_F(ParallelFile, RefusesFlatTangledAndInvertedCells) {
   EXPECT_SAYS(
       refusal_of(msh("1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0.5 0.7 0\n5 0.5 0.5 0\n6 0 0.5 0\n", "1 9 2 1 1 1 2 3 4 5 6\n")),
       "is inverted");
+}
+
+TEST_F(ParallelFile, TakesACrescentOnlyAtAnOrderThatKeepsItsCurve) {
+  // Its vertices turn clockwise and its boundary anticlockwise. Archimedes gives the area under each parabola.
+  const MeshSettings crescent =
+      scratch.write("a.msh", msh("1 0 0 0\n2 1 0 0\n3 0.5 -0.05 0\n4 0.5 -0.3 0\n5 0.75 -0.05 0\n6 0.25 -0.05 0\n",
+                                 "1 9 2 1 1 1 2 3 4 5 6\n"));
+  EXPECT_NEAR(measure(load(crescent, 2), Region::fluid), 2.0 / 3 * (0.3 - 0.025) - 0.025, 1e-14);
+  EXPECT_SAYS(refusal(crescent, 1), "too strongly curved for -order 1");
 }
 
 TEST_F(ParallelFile, RefusesRegionsThatOverlapOrDoNotShareNodes) {
@@ -212,6 +235,33 @@ TEST_F(ParallelFile, RefusesMissingEmptyAndDamagedFiles) {
   MeshSettings meshed = scratch.write("a.msh", msh(square_nodes, square_cells));
   meshed.size_factor = 0.5;
   EXPECT_SAYS(refusal(meshed), "Use -mesh_refine");
+}
+
+TEST_F(ParallelFile, ReadsAMeshAsEditorsSaveIt) {
+  const std::string clean = replaced(msh(square_nodes, square_cells + "3 1 2 3 3 1 2\n"), "wall", "entr\u00E9e");
+  const std::string latin = replaced(clean, "\u00E9", "\xE9");
+  std::string utf16 = "\xFF\xFE";
+  for (const char letter : latin) utf16 += {letter, '\0'};
+  for (const std::string& text :
+       {"\uFEFF" + clean, replaced(clean, "\n", "\r\n"), replaced(clean, "\n", "\r"), latin, utf16}) {
+    const MeshSettings settings = scratch.write("a.msh", text);
+    EXPECT_DOUBLE_EQ(facet_measure(load(settings), "entr\u00E9e"), 1);
+    on_first_rank(MPI_COMM_WORLD, [&] { EXPECT_EQ(contents(settings), text); });
+  }
+}
+
+TEST_F(ParallelFile, RefusesListsLongerThanTheirCounts) {
+  const std::string whole = msh(square_nodes, square_cells);
+  EXPECT_SAYS(refusal_of(replaced(whole, "$Elements\n2", "$Elements\n1")), "$Elements announces 1 entries and has 2");
+  EXPECT_SAYS(refusal_of(replaced(whole, "Names\n3", "Names\n2")), "$PhysicalNames announces 2 entries and has 3");
+}
+
+TEST_F(ParallelFile, RefusesScriptsThatGmshWouldNotFinish) {
+  EXPECT_SAYS(refusal(scratch.write("a.geo", squares + named_regions)), "a.geo, line 3: Gmsh runs only the first");
+  EXPECT_SAYS(script_refusal(squares + named_regions + "\nMesh 2; Exit;"), "a.geo, line 4: Exit");
+  EXPECT_SAYS(script_refusal(std::string("\xFF\xFEh\0", 4)), "UTF-8");
+  const std::string harmless = "/* Exit;\n*/ Exit_size = 1; // it's no Exit;\nPhysical Curve(\"Exit\") = {1}; // a; b;";
+  expect_two_squares(load(scratch.write("a.geo", squares + named_regions + harmless)));
 }
 
 TEST_F(ParallelFile, NeverRunsAMeshFileAsAScript) {

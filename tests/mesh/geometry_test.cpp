@@ -4,6 +4,7 @@
 
 #include "piola/mesh/cell_map.hpp"
 #include "piola/mesh/limits.hpp"
+#include "piola/mesh/mesh_file.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/errors.hpp"
 #include "support.hpp"
@@ -13,7 +14,7 @@ namespace {
 
 using std::numbers::pi;
 
-const std::string ball = R"(SetFactory("OpenCASCADE"); Sphere(1) = {0, 0, 0, 1}; Mesh.MeshSizeMin = 0.8;
+const std::string ball = R"(SetFactory("OpenCASCADE"); Sphere(1) = {0, 0, 0, 1}; Mesh.MeshSizeMin = 0.7;
   Physical Volume("fluid") = {1}; Physical Surface("wall") = {1};
 )";
 
@@ -35,6 +36,38 @@ double worst_shape(const Mesh& mesh) {
     worst = std::min(worst, std::abs(map.straight_determinant(nodes)) / std::pow(map.diameter(nodes), 3));
   }
   return global_min(mesh.comm, worst);
+}
+
+/// Over the fluid's cells at the interface, the least of the longest edge over the depth in the radial direction.
+double least_wall_aspect_ratio(const Mesh& mesh) {
+  const CellMap map(mesh.dim, mesh.order);
+  double least = HUGE_VAL;
+  for (PetscInt c = 0; c < static_cast<PetscInt>(mesh.cells.size()); ++c) {
+    for (int f = 0; f <= 3; ++f) {
+      if (mesh.cells[c].region != Region::fluid || !mesh.facets[mesh.cells[c].facets[f]].is_interface()) continue;
+      const Point apex = map.vertex(mesh.cell_nodes(c), f);
+      least = std::min(least, map.diameter(mesh.cell_nodes(c)) / (0.005 - std::hypot(apex[0], apex[1])));
+    }
+  }
+  return least;
+}
+
+/// Expects a group to be a flat disc: a polygon of at least seven sides in its circle.
+void expect_disc(const Mesh& mesh, const std::string& group, const Point& centre, double degrees, double radius) {
+  EXPECT_NEAR(facet_measure(mesh, group) / (pi * radius * radius), 0.935, 0.065) << group;
+  const Point normal{std::sin(degrees * pi / 180), 0, std::cos(degrees * pi / 180)};
+  const CellMap map(mesh.dim, mesh.order);
+  const std::vector<bool> selected = mesh.select_facets({"", {group}});
+  double off_plane = 0;
+  for (PetscInt c = 0; c < static_cast<PetscInt>(mesh.cells.size()); ++c) {
+    for (int f = 0; f <= 3; ++f) {
+      if (!selected[mesh.facets[mesh.cells[c].facets[f]].group_set]) continue;
+      for (const int node : map.basis().facet_nodes(f)) {
+        off_plane = std::max(off_plane, std::abs(dot(map.node(mesh.cell_nodes(c), node) - centre, normal)));
+      }
+    }
+  }
+  EXPECT_LT(off_plane, 1e-7 * radius) << group;
 }
 
 void expect_tube(const Mesh& mesh) {
@@ -73,6 +106,35 @@ TEST(Geometry, TurekHronHasTheBenchmarksDimensions) {
 }
 
 TEST(Geometry, TubeHasItsDimensions) { expect_tube(load(shipped("tube.geo"), 2)); }
+
+TEST(Geometry, LayeredTubeIsTheTubeWithThinCellsAtAnySize) {
+  const Mesh mesh = load(shipped("tube-layers.geo"), 2);
+  expect_tube(mesh);
+  // The diagonal of a wall's facet is a little longer than the 20 thicknesses of its side.
+  EXPECT_NEAR(least_wall_aspect_ratio(mesh), 22, 2);
+  const Mesh fine = load(shipped("tube-layers.geo", 0.5), 1);
+  EXPECT_GT(fine.fluid_cell_count, 4 * mesh.fluid_cell_count);
+  EXPECT_NEAR(least_wall_aspect_ratio(fine), 22, 2);
+}
+
+TEST(Geometry, ArteryHasFlatEndsAndAWallAllRound) {
+  const Mesh mesh = load(shipped("artery.geo"), 2);
+  EXPECT_TRUE(mesh.notices.empty());
+  expect_disc(mesh, "inlet", {0, 0, 0}, 0, 0.003);
+  expect_disc(mesh, "outlet_1", {0.0065, 0, 0.029}, 25, 0.0024);
+  const double tilt = -35 * pi / 180;
+  expect_disc(mesh, "outlet_2", {0.017 * std::sin(tilt), 0, 0.011 + 0.017 * std::cos(tilt)}, -35, 0.0018);
+
+  const std::vector<bool> open = mesh.select_facets({"", {"inlet", "outlet_1", "outlet_2"}});
+  const std::vector<bool> dry = mesh.select_facets({"", {"ends", "outside"}});
+  for (const Facet& facet : mesh.facets) {
+    EXPECT_EQ(open[facet.group_set], facet.is_boundary() && facet.fluid_sides == 1);
+    EXPECT_EQ(dry[facet.group_set], facet.is_boundary() && facet.solid_sides == 1);
+  }
+  // A thin wall's volume is its thickness times the mean of its two surfaces; the interface is counted twice.
+  const double middle = (facet_measure(mesh, "interface") / 2 + facet_measure(mesh, "outside")) / 2;
+  EXPECT_NEAR(measure(mesh, Region::solid) / (0.0005 * middle), 1, 0.05);
+}
 
 TEST(ParallelGeometry, SquareAndCubeAreHalvedAndScale) {
   for (const std::string name : {"square.geo", "cube.geo"}) {
@@ -135,6 +197,19 @@ TEST(ParallelFingerprint, TellsMeshesApart) {
   const std::uint64_t fingerprint = load(base).fingerprint;
   EXPECT_EQ(load(base).fingerprint, fingerprint);
   for (const MeshSettings& other : others) EXPECT_NE(load(other).fingerprint, fingerprint);
+}
+
+TEST(Fingerprint, RepeatsWhereCurvedCellsAreMended) {
+  const Scratch scratch;
+  const MeshSettings shell = scratch.write("shell.geo", R"(SetFactory("OpenCASCADE");
+    Cylinder(1) = {0, 0, 0, 0, 0, 2, 1}; Cylinder(2) = {0, 0, 0, 0, 0, 2, 0.85}; Mesh.MeshSizeMin = 0.7;
+    BooleanDifference(3) = {Volume{1}; Delete;}{Volume{2}; Delete;}; Physical Volume("solid") = {3};
+  )");
+  ASSERT_FALSE(read_mesh_file(shell.file, 1, 2).unmended_points.empty());
+  const Mesh first = load(shell, 2);
+  const Mesh second = load(shell, 2);
+  EXPECT_EQ(second.fingerprint, first.fingerprint);
+  EXPECT_TRUE(std::ranges::equal(first.nodes, second.nodes, [](double a, double b) { return std::abs(a - b) < 1e-7; }));
 }
 
 TEST(ParallelLimits, RefusesAMeshTooLargeBeforeBuildingIt) {

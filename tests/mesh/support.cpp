@@ -6,6 +6,7 @@
 #include <fstream>
 
 #include "piola/element/basis.hpp"
+#include "piola/element/quadrature.hpp"
 #include "piola/mesh/gmsh_session.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/errors.hpp"
@@ -77,20 +78,12 @@ std::string refusal(const MeshSettings& settings, int order) {
 }
 
 double measure(const Mesh& mesh, Region region) {
-  std::vector<double> points;
-  std::vector<double> weights;
-  {
-    const GmshSession session;
-    const int type = gmsh::model::mesh::getElementType(mesh.dim == 2 ? "triangle" : "tetrahedron", 1);
-    gmsh::model::mesh::getIntegrationPoints(type, "Gauss" + std::to_string(mesh.dim * (mesh.order - 1)), points,
-                                            weights);
-  }
+  const auto& [points, weights] = simplex_quadrature(mesh.dim, mesh.dim * (mesh.order - 1));
   const Basis basis(mesh.dim, mesh.order);
   double sum = 0;
   for (std::size_t q = 0; q < weights.size(); ++q) {
     std::vector<Point> gradients(basis.size());
-    for (int i = 0; i < basis.size(); ++i)
-      gradients[i] = basis.gradient(i, {points[3 * q], points[3 * q + 1], points[3 * q + 2]});
+    for (int i = 0; i < basis.size(); ++i) gradients[i] = basis.gradient(i, points[q]);
     for (PetscInt cell = 0; cell < static_cast<PetscInt>(mesh.cells.size()); ++cell) {
       if (mesh.cells[cell].region != region) continue;
       Tensor jacobian{};

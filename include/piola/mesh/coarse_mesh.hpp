@@ -31,7 +31,8 @@ struct CoarseMesh {
   std::string name;
   CoarseShape shape;
   std::vector<CoarseCell> cells;
-  std::vector<double> nodes;  ///< as Mesh::nodes, of degree shape.degree
+  std::vector<double> nodes;           ///< as Mesh::nodes, of degree shape.degree
+  std::vector<double> unmended_nodes;  ///< from MeshFile::unmended_points
   GroupTable table;
   std::vector<std::string> notices;
 

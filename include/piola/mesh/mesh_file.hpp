@@ -18,6 +18,9 @@ struct MeshFile {
   int dim = 0;
   int degree = 0;
   std::vector<Point> points;  ///< by ascending node number; z is 0 in 2D
+  /// The points before curved cells were mended; empty if none was. Gmsh's optimisers differ by round-off from run to
+  /// run, so these order the cells and identify the mesh.
+  std::vector<Point> unmended_points;
   GroupTable table;
   std::vector<PetscInt> cell_points;  ///< each cell's nodes in the order of Basis(dim, degree)
   std::vector<int> cell_sets;
