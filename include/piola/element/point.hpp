@@ -10,6 +10,12 @@ using Point = std::array<double, 3>;
 /// A matrix, by rows. In 2D the third row and column are 0 unless stated.
 using Tensor = std::array<Point, 3>;
 
+/// From and to `dim` numbers in an array.
+inline Point load_point(const double* from, int dim) { return {from[0], from[1], dim == 3 ? from[2] : 0}; }
+inline void store_point(const Point& point, double* to, int dim) {
+  for (int i = 0; i < dim; ++i) to[i] = point[i];
+}
+
 inline double dot(const Point& a, const Point& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
 inline double norm(const Point& a) { return std::sqrt(dot(a, a)); }
 inline Point operator+(const Point& a, const Point& b) { return {a[0] + b[0], a[1] + b[1], a[2] + b[2]}; }

@@ -1,24 +1,9 @@
 #pragma once
 
-#include <vector>
-
-#include "piola/element/basis.hpp"
 #include "piola/element/point.hpp"
+#include "piola/element/tables.hpp"
 
 namespace piola {
-
-/// Points of the unit simplex with the bases tabulated there. Make one for many cells.
-struct SamplePoints {
-  SamplePoints(int dim, int order, std::vector<Point> where);
-
-  std::vector<Point> points;
-  int node_count;
-  int low_count;
-  /// Basis(dim, order) and Basis(dim, order - 1), point by point.
-  std::vector<double> values, low_values;
-  std::vector<Point> gradients;
-  std::vector<Tensor> hessians;
-};
 
 /// The fields at a point of a cell. In 2D the maps have 1 in their last corner.
 struct PointValues {

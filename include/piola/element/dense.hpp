@@ -1,0 +1,33 @@
+#pragma once
+
+namespace piola {
+
+/// A loan of a dense matrix stored by rows.
+template <class Number>
+struct MatrixView {
+  Number* data;
+  int rows;
+  int columns;
+  int stride = columns;
+
+  Number& operator()(int row, int column) const { return data[row * stride + column]; }
+  [[nodiscard]] MatrixView block(int row, int column, int height, int width) const {
+    return {data + row * stride + column, height, width, stride};
+  }
+  operator MatrixView<const Number>() const { return {data, rows, columns, stride}; }
+};
+using Matrix = MatrixView<double>;
+using ConstMatrix = MatrixView<const double>;
+
+void set_zero(Matrix A);
+void copy(ConstMatrix from, Matrix to);
+/// C += factor A B.
+void add_product(double factor, ConstMatrix A, ConstMatrix B, Matrix C);
+/// C += A^T B.
+void add_transposed_product(ConstMatrix A, ConstMatrix B, Matrix C);
+/// y += factor A x.
+void add_product(double factor, ConstMatrix A, const double* x, double* y);
+/// Replaces a square matrix by its inverse. A singular one gives entries that are not finite.
+void invert(Matrix A);
+
+}  // namespace piola

@@ -1,0 +1,263 @@
+#include "piola/physics/solid.hpp"
+
+#include <algorithm>
+#include <vector>
+
+#include "piola/element/nodal.hpp"
+#include "piola/physics/cell_sizes.hpp"
+
+namespace piola {
+namespace {
+
+/// The material at a point, with the stress that it carries at rest.
+struct PointLaw {
+  const SolidCell& cell;
+  Tensor prestress{};
+
+  [[nodiscard]] bool turns_prestress() const { return cell.prestrain != nullptr && !cell.material->is_linear(); }
+  [[nodiscard]] Tensor stress(const Tensor& H) const {
+    if (cell.small_strain) return cell.material->stress_derivative({}, H);
+    const Tensor own = cell.material->stress(H) + prestress;
+    return turns_prestress() ? own + H * prestress : own;
+  }
+  [[nodiscard]] Tensor stress_derivative(const Tensor& H, const Tensor& dH) const {
+    const Tensor own = cell.material->stress_derivative(cell.small_strain ? Tensor{} : H, dH);
+    return turns_prestress() ? own + dH * prestress : own;
+  }
+  [[nodiscard]] double energy(const Tensor& H) const {
+    return cell.material->energy(H) + contract(prestress, turns_prestress() ? H + 0.5 * (transpose(H) * H) : H);
+  }
+};
+
+/// Every operator acts on each component alike, so they are stored for one: NS scalar unknowns, the cell's first.
+template <int D, int K>
+class FixedSolidKernel final : public SolidKernel {
+  static constexpr CellSizes size{D, K};
+  static constexpr int NB = size.nodes, NP = size.low_nodes, NT = size.trace_nodes, NS = size.solid / D;
+  // Where each operator starts: the weak gradient, by (node, direction); stabilisation; mass; the points' volumes.
+  static constexpr int gradient_at = 0, penalty_at = NP * D * NS, mass_at = penalty_at + NS * NS;
+  static constexpr int volumes_at = mass_at + NB * NB;
+
+  /// Weak gradients at the nodes of their basis: [node * D + direction][component].
+  struct Gradients {
+    double now[NP * D][D];
+    double before[NP * D][D];
+  };
+
+ public:
+  [[nodiscard]] int operator_count() const override { return volumes_at + tables_.cell.size(); }
+
+  void prepare(const double* nodes, double penalty, double* operators) const override {
+    std::fill_n(operators, operator_count(), 0.0);
+    std::vector<double> moments(NP * D * NS);
+    double low_mass[NP * NP] = {};
+    const WeightedPoints& at = tables_.cell;
+    for (int q = 0; q < at.size(); ++q) {
+      const Tensor G = cell_jacobian(at, q, nodes, D);
+      const Tensor to_physical = transpose(inverse(G));
+      const double dx = operators[volumes_at + q] = at.weights[q] * std::abs(determinant(G));
+      const double* low = &at.low_values[q * NP];
+      for (int c = 0; c < NP * NP; ++c) low_mass[c] += dx * low[c / NP] * low[c % NP];
+      for (int n = 0; n < NB; ++n) {
+        const Point slope = to_physical * at.gradients[q * NB + n];
+        for (int c = 0; c < NP * D; ++c) moments[c * NS + n] += dx * low[c / D] * slope[c % D];
+        for (int l = 0; l < NB; ++l) operators[mass_at + n * NB + l] += dx * at.values[q * NB + n] * at.values[q * NB + l];
+      }
+    }
+    for (int f = 0; f < size.facets; ++f) {
+      prepare_side(nodes, f, penalty * tables_.inverse_diameter(nodes, f), moments.data(), operators + penalty_at);
+    }
+    invert({low_mass, NP, NP});
+    add_product(1, {low_mass, NP, NP}, {moments.data(), NP, D * NS}, {operators + gradient_at, NP, D * NS});
+  }
+
+  void residual(const SolidCell& cell, const double* acceleration, double* rows) const override {
+    const Gradients gradients = weak_gradients(cell);
+    double moments[NP * D][D] = {};
+    for (int q = 0; q < tables_.cell.size(); ++q) {
+      const double* low = &tables_.cell.low_values[q * NP];
+      const Tensor P = law_at(cell, gradients, low).stress(at_point(gradients.now, low));
+      for (int c = 0; c < NP * D; ++c) {
+        for (int i = 0; i < D; ++i) moments[c][i] += cell.operators[volumes_at + q] * low[c / D] * P[i][c % D];
+      }
+    }
+    double stretch[size.solid];
+    total_displacement(cell, stretch);
+    double sums[D][NS] = {};
+    add_transposed<NP * D, NS>(1, cell.operators + gradient_at, &moments[0][0], sums);
+    add_transposed<NS, NS>(1, cell.operators + penalty_at, stretch, sums);
+    add_transposed<NB, NB>(cell.density, cell.operators + mass_at, acceleration, sums);
+    for (int a = 0; a < size.solid; ++a) rows[a] = sums[a % D][a / D];
+  }
+
+  void jacobian(const SolidCell& cell, double acceleration_slope, Matrix result) override {
+    gather_tangents(cell);
+    const ConstMatrix gradient{cell.operators + gradient_at, NP * D, NS};
+    for (int i = 0; i < D; ++i) {
+      for (int k = 0; k < D; ++k) {
+        const Matrix half{half_.data(), NP * D, NS};
+        const Matrix block{block_.data(), NS, NS};
+        set_zero(half);
+        set_zero(block);
+        add_product(1, tangent(i, k), gradient, half);
+        add_transposed_product(gradient, half, block);
+        for (int s = 0; s < NS; ++s) {
+          for (int t = 0; t < NS; ++t) {
+            result(s * D + i, t * D + k) = block(s, t) + (i == k ? cell.operators[penalty_at + s * NS + t] : 0);
+          }
+        }
+      }
+      for (int c = 0; c < NB * NB; ++c) {
+        result(c / NB * D + i, c % NB * D + i) += acceleration_slope * cell.density * cell.operators[mass_at + c];
+      }
+    }
+  }
+
+  [[nodiscard]] double energy(const SolidCell& cell, const double* velocity) const override {
+    const Gradients gradients = weak_gradients(cell);
+    double sum = 0;
+    for (int q = 0; q < tables_.cell.size(); ++q) {
+      const double* low = &tables_.cell.low_values[q * NP];
+      sum += cell.operators[volumes_at + q] * law_at(cell, gradients, low).energy(at_point(gradients.now, low));
+    }
+    double stretch[size.solid];
+    total_displacement(cell, stretch);
+    double springs[D][NS] = {};
+    double momenta[D][NS] = {};
+    add_transposed<NS, NS>(1, cell.operators + penalty_at, stretch, springs);
+    add_transposed<NB, NB>(cell.density, cell.operators + mass_at, velocity, momenta);
+    for (int a = 0; a < size.solid; ++a) sum += springs[a % D][a / D] * stretch[a] / 2;
+    for (int a = 0; a < size.cell_vector; ++a) sum += momenta[a % D][a / D] * velocity[a] / 2;
+    return sum;
+  }
+
+  [[nodiscard]] Tensor cauchy_stress(const SolidCell& cell, const double* low_values) const override {
+    const Gradients gradients = weak_gradients(cell);
+    const Tensor H = at_point(gradients.now, low_values);
+    const Tensor P = law_at(cell, gradients, low_values).stress(H);
+    const Tensor F = identity_tensor + H;
+    return cell.material->is_linear() ? P : (1 / determinant(F)) * (P * transpose(F));
+  }
+
+  [[nodiscard]] double residual_flops() const override {
+    return 2.0 * D * (2 * NP * D * NS + NS * NS + NB * NB + 2 * tables_.cell.size() * NP * D);
+  }
+  [[nodiscard]] double jacobian_flops() const override {
+    return 2.0 * D * D * NP * D * (NS * (NP * D + NS) + tables_.cell.size() * NP * D);
+  }
+
+ private:
+  void prepare_side(const double* nodes, int f, double penalty, double* moments, double* springs) const {
+    for (int q = 0; q < tables_.trace.size(); ++q) {
+      const Tensor G = cell_jacobian(tables_.sides[f], q, nodes, D);
+      const Point area = std::copysign(tables_.trace.weights[q], determinant(G)) * (cofactor(G) * tables_.normals[f]);
+      // The jump, trace less cell, from the 2 NT unknowns that it depends on.
+      int unknown[2 * NT];
+      double jump[2 * NT];
+      for (int n = 0; n < NT; ++n) {
+        unknown[n] = NB + f * NT + n;
+        unknown[NT + n] = tables_.on_side[f][n];
+        jump[n] = tables_.trace.values[q * NT + n];
+        jump[NT + n] = -jump[n];
+      }
+      for (int a = 0; a < 2 * NT; ++a) {
+        for (int c = 0; c < NP * D; ++c) {
+          moments[c * NS + unknown[a]] += tables_.sides[f].low_values[q * NP + c / D] * area[c % D] * jump[a];
+        }
+        for (int b = 0; b < 2 * NT; ++b) springs[unknown[a] * NS + unknown[b]] += penalty * norm(area) * jump[a] * jump[b];
+      }
+    }
+  }
+
+  /// sums += factor A^T x, for each of x's D interleaved components.
+  template <int rows, int columns>
+  static void add_transposed(double factor, const double* A, const double* x, double (&sums)[D][NS]) {
+    for (int r = 0; r < rows; ++r) {
+      for (int i = 0; i < D; ++i) {
+        for (int c = 0; c < columns; ++c) sums[i][c] += factor * x[r * D + i] * A[r * columns + c];
+      }
+    }
+  }
+
+  /// What the stabilisation acts on. It ignores a shift, and taking one off saves digits.
+  static void total_displacement(const SolidCell& cell, double* total) {
+    for (int a = 0; a < size.solid; ++a) {
+      total[a] = cell.displacement[a] - cell.displacement[a % D] + (cell.prestrain ? cell.prestrain[a] : 0);
+    }
+  }
+
+  static Gradients weak_gradients(const SolidCell& cell) {
+    Gradients result{};
+    const auto apply = [&cell](const double* closure, double (&gradient)[NP * D][D]) {
+      for (int s = 1; s < NS; ++s) {
+        for (int c = 0; c < NP * D; ++c) {
+          const double entry = cell.operators[gradient_at + c * NS + s];
+          for (int i = 0; i < D; ++i) gradient[c][i] += entry * (closure[s * D + i] - closure[i]);
+        }
+      }
+    };
+    apply(cell.displacement, result.now);
+    if (cell.prestrain != nullptr) apply(cell.prestrain, result.before);
+    return result;
+  }
+
+  static Tensor at_point(const double (&gradient)[NP * D][D], const double* low) {
+    Tensor H{};
+    for (int m = 0; m < NP; ++m) {
+      for (int j = 0; j < D; ++j) {
+        for (int i = 0; i < D; ++i) H[i][j] += low[m] * gradient[m * D + j][i];
+      }
+    }
+    return H;
+  }
+
+  static PointLaw law_at(const SolidCell& cell, const Gradients& gradients, const double* low) {
+    if (cell.prestrain == nullptr) return {cell};
+    return {cell, cell.material->stress_derivative({}, at_point(gradients.before, low))};
+  }
+
+  /// The moments of the change of the stress's row i along the weak gradient's row k.
+  Matrix tangent(int i, int k) { return {&tangents_[(i * D + k) * NP * D * NP * D], NP * D, NP * D}; }
+
+  void gather_tangents(const SolidCell& cell) {
+    const Gradients gradients = weak_gradients(cell);
+    std::fill(tangents_.begin(), tangents_.end(), 0.0);
+    for (int q = 0; q < tables_.cell.size(); ++q) {
+      const double* low = &tables_.cell.low_values[q * NP];
+      const PointLaw law = law_at(cell, gradients, low);
+      const Tensor H = at_point(gradients.now, low);
+      for (int k = 0; k < D; ++k) {
+        Tensor changes[D];
+        for (int l = 0; l < D; ++l) {
+          changes[l] = law.stress_derivative(H, outer(identity_tensor[k], identity_tensor[l]));
+        }
+        for (int c = 0; c < D * D; ++c) {
+          double trial[NP * D];
+          for (int b = 0; b < NP * D; ++b) {
+            trial[b] = cell.operators[volumes_at + q] * low[b / D] * changes[b % D][c / D][c % D];
+          }
+          for (int m = 0; m < NP; ++m) {
+            double* row = &tangent(c / D, k)(m * D + c % D, 0);
+            for (int b = 0; b < NP * D; ++b) row[b] += low[m] * trial[b];
+          }
+        }
+      }
+    }
+  }
+
+  CellTables tables_{D, K};
+  std::vector<double> tangents_ = std::vector<double>(D * D * NP * D * NP * D);
+  std::vector<double> half_ = std::vector<double>(NP * D * NS);
+  std::vector<double> block_ = std::vector<double>(NS * NS);
+};
+
+}  // namespace
+
+std::unique_ptr<SolidKernel> make_solid_kernel(int dim, int order) {
+  return for_order(order, [dim]<int K>() -> std::unique_ptr<SolidKernel> {
+    if (dim == 2) return std::make_unique<FixedSolidKernel<2, K>>();
+    return std::make_unique<FixedSolidKernel<3, K>>();
+  });
+}
+
+}  // namespace piola
