@@ -1,0 +1,49 @@
+#pragma once
+
+#include <vector>
+
+#include "piola/element/basis.hpp"
+#include "piola/mesh/mesh.hpp"
+
+namespace piola {
+
+/// A number for each point of a mesh's DMPlex.
+using PointNumbers = std::vector<PetscInt>;
+
+/// Zeros.
+PointNumbers numbers_on_points(const Mesh& mesh);
+/// Collective. Combines the numbers that different ranks hold for the same point.
+void combine_on_points(const Mesh& mesh, PointNumbers& numbers, MPI_Op operation);
+/// The rank that owns each point.
+std::vector<int> point_owners(const Mesh& mesh);
+/// The points that this rank owns, in reverse Cuthill-McKee order within each dimension.
+std::vector<PetscInt> owned_points(const Mesh& mesh);
+
+/// Unknowns on points, numbered through all ranks.
+struct PointNumbering {
+  /// Collective. All ranks must agree on the `counts`. Rank 0 gets `extra` more unknowns, after those of its points.
+  PointNumbering(const Mesh& mesh, const PointNumbers& counts, PetscInt extra = 0);
+
+  PointNumbers first;  ///< each point's first unknown; -1 where it has none
+  PetscInt start = 0;  ///< of this rank's own
+  PetscInt owned = 0;
+};
+
+/// The vertex, edge, facet or cell that holds each node of a continuous field.
+class NodePlaces {
+ public:
+  explicit NodePlaces(const Mesh& mesh);
+
+  [[nodiscard]] PetscInt point(PetscInt cell, int node) const;
+  /// The node's place among the nodes of its point, the same from every cell.
+  [[nodiscard]] int offset(int node) const { return offsets_[node]; }
+  /// How many nodes its point holds.
+  [[nodiscard]] int count(int node) const { return counts_[node]; }
+
+ private:
+  const Mesh& mesh_;
+  std::vector<unsigned> corners_;  ///< a bit for each vertex of the node's point
+  std::vector<int> offsets_, counts_;
+};
+
+}  // namespace piola
