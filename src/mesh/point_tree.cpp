@@ -53,4 +53,15 @@ void PointTree::search(std::size_t begin, std::size_t end, const Point& low, con
   if (x[axis] <= high[axis]) search(middle + 1, end, low, high, found);
 }
 
+double PointTree::nearest(std::size_t begin, std::size_t end, const Point& x, double best) const {
+  if (begin == end) return best;
+  const std::size_t middle = begin + (end - begin) / 2;
+  const Entry& entry = entries_[middle];
+  const double beyond = x[entry.axis] - entry.position[entry.axis];
+  best = std::min(best, norm(x - entry.position));
+  best = beyond < 0 ? nearest(begin, middle, x, best) : nearest(middle + 1, end, x, best);
+  if (std::abs(beyond) >= best) return best;
+  return beyond < 0 ? nearest(middle + 1, end, x, best) : nearest(begin, middle, x, best);
+}
+
 }  // namespace piola

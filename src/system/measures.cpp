@@ -137,7 +137,7 @@ Health Measures::health(const Solution& solution, double dt) const {
   double least_ratio = std::numeric_limits<double>::infinity();
   StepNorms norms(mesh.dim);
   for (PetscInt cell = 0; cell < std::ssize(mesh.cells); ++cell) {
-    solution.sample(cell, health_points_, values);
+    solution.sample_motion(cell, health_points_, values);
     double initial_volume = 0;
     double volume = 0;
     for (int q = 0; q < rule.size(); ++q) {

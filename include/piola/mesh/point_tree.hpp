@@ -16,6 +16,8 @@ class PointTree {
   [[nodiscard]] std::vector<std::size_t> order() const;
   /// Replaces `found` by the indices of the points in a closed box.
   void find_in_box(const Point& low, const Point& high, std::vector<std::size_t>& found) const;
+  /// The distance to the nearest of the points; infinite if there is none.
+  [[nodiscard]] double distance_to(const Point& x) const { return nearest(0, entries_.size(), x, HUGE_VAL); }
 
  private:
   /// The middle entry of a range splits it along `axis`.
@@ -28,6 +30,7 @@ class PointTree {
   void split(std::size_t begin, std::size_t end);
   void search(std::size_t begin, std::size_t end, const Point& low, const Point& high,
               std::vector<std::size_t>& found) const;
+  [[nodiscard]] double nearest(std::size_t begin, std::size_t end, const Point& x, double best) const;
 
   std::vector<Entry> entries_;
 };

@@ -20,6 +20,10 @@ class Solution {
 
   /// The fields of a cell at points of its unit simplex; `values` has an entry for each.
   virtual void sample(PetscInt cell, const SamplePoints& points, std::span<PointValues> values) const = 0;
+  /// The same, but quicker: it may leave out the stress and the gradient of the fluid's velocity.
+  virtual void sample_motion(PetscInt cell, const SamplePoints& points, std::span<PointValues> values) const {
+    sample(cell, points, values);
+  }
   /// The displacement of a cell's nodes, laid out like Mesh::cell_nodes: the mesh's in the fluid, the body's in the solid.
   virtual void node_displacements(PetscInt cell, std::span<double> displacements) const = 0;
   /// The traces and the numerical flux on one facet of a fluid cell. `points` lie on that facet of the unit simplex.
