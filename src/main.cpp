@@ -1,1 +1,3 @@
-int main() { return 0; }
+#include "piola/piola.hpp"
+
+int main(int count, char** arguments) { return piola::run({arguments + 1, arguments + count}); }

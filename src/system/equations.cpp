@@ -19,7 +19,6 @@ Equations::Equations(const Model& model, Regime regime)
       fluid_(std::make_shared<FluidCells>(model, regime, units_)),
       solid_(std::make_shared<SolidCells>(model, regime)),
       targets_(model.layout.local_count()) {
-  check_solid_is_held(model, regime);
   if (solves_solid(regime) && model.has_solid()) terms_.push_back(solid_);
   if (solves_fluid(regime) && model.has_fluid()) {
     terms_.push_back(fluid_);

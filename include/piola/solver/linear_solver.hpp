@@ -1,0 +1,50 @@
+#pragma once
+
+#include <petscsnes.h>
+
+#include <string>
+
+#include "piola/solver/defaults.hpp"
+#include "piola/system/jacobian.hpp"
+
+namespace piola {
+
+/// Solves with the Jacobian for SNES. SNES's own KSP, under the prefix `condense_`, hands each solve over whole; the
+/// KSP that the user's unprefixed options reach works on the condensed system. All calls are collective.
+class LinearSolver {
+ public:
+  LinearSolver(Equations& equations, SNES snes);
+  LinearSolver(const LinearSolver&) = delete;
+  LinearSolver& operator=(const LinearSolver&) = delete;
+
+  /// Recomputes the Jacobian.
+  void update(Vec state);
+  /// The whole Jacobian, as a shell.
+  [[nodiscard]] Mat matrix() const { return shell_; }
+  [[nodiscard]] bool is_direct() const { return plan_.direct; }
+  /// Lets an iterative solve stop at this residual, unless the user has set a tolerance.
+  void aim_at(double residual) { good_enough_ = residual; }
+  /// Why the last solve failed, with the way out; empty if it did not.
+  [[nodiscard]] const std::string& failure() const { return failure_; }
+
+ private:
+  void create_krylov();
+  void take_over(KSP outer);
+  /// Returns the number of iterations.
+  PetscInt solve(Vec right_side, Vec solution);
+  /// False if it failed for want of MUMPS's working space.
+  bool solve_traces(PetscInt& iterations);
+
+  SNES snes_;
+  Jacobian jacobian_;
+  Block root_;
+  SolverPlan plan_;
+  bool own_tolerance_;
+  double good_enough_ = 0;
+  Owned<Mat> shell_;
+  Owned<Vec> right_side_, traces_;
+  Owned<KSP> krylov_;
+  std::string failure_;
+};
+
+}  // namespace piola

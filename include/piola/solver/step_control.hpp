@@ -1,0 +1,37 @@
+#pragma once
+
+#include <petscts.h>
+
+#include "piola/system/equations.hpp"
+
+namespace piola {
+
+/// Chooses the length of time steps. A fixed step that a failure has cut returns to the one asked for and to its grid
+/// of times; an adaptive one is judged by the unknowns that have a time derivative. All calls are collective.
+class StepControl {
+ public:
+  /// Sets defaults only.
+  StepControl(const Equations& equations, TS ts);
+
+  /// After TSSetFromOptions. `stored_step` is the step that a resumed run was about to take, or 0.
+  void start(double stored_step);
+  /// Before TS estimates the error of a candidate state.
+  void weigh(Vec candidate);
+  /// After each step.
+  void plan_next(double last_step);
+  /// The next step, before it is shortened to meet the end.
+  [[nodiscard]] double planned() const { return planned_; }
+
+ private:
+  void take(double step);
+
+  const Equations& equations_;
+  TS ts_;
+  TimeSettings settings_;
+  bool adaptive_ = false;
+  double planned_ = 0, taken_ = 0;
+  double to_grid_ = 0;  ///< the time left to the next point of the grid
+  Owned<Vec> tolerances_;
+};
+
+}  // namespace piola

@@ -1,0 +1,86 @@
+#include <algorithm>
+#include <stdexcept>
+
+#include "piola/input/options.hpp"
+#include "piola/output/recorder.hpp"
+#include "piola/petsc/collective.hpp"
+#include "piola/petsc/option_database.hpp"
+#include "piola/piola.hpp"
+#include "piola/program/failures.hpp"
+#include "piola/program/summary.hpp"
+#include "piola/solver/simulation.hpp"
+#include "piola/system/constraints.hpp"
+
+namespace piola {
+namespace {
+
+using StepObserver = std::function<void(const Step&)>;
+
+void warn_of_unused(MPI_Comm comm, const Options& options) {
+  std::vector<std::string> unused = unread_options();
+  std::erase_if(unused, [&](const std::string& name) { return options.find(name) == nullptr; });
+  const std::string warning = unused_options_warning(unused);
+  if (!warning.empty()) warn(comm, warning);
+}
+
+void solve(Model& model, const Options& options, Recorder& recorder, FailureHandler& failures,
+           const StepObserver& observe) {
+  const std::unique_ptr<Simulation> simulation = start_simulation(model, recorder.open());
+  const auto snapshot = [&] { return simulation->snapshot(); };
+  bool options_checked = false;
+  try {
+    simulation->advance([&](const StepReport& report) {
+      const bool goes_on = recorder.record(*simulation->solution(), report, snapshot);
+      if (report.newton_iterations > 0 && !std::exchange(options_checked, true)) warn_of_unused(model.mesh.comm, options);
+      if (observe) observe({recorder.columns(), recorder.last_row()});
+      return goes_on;
+    });
+  } catch (const std::exception&) {
+    const bool can_write = failures.await_all().status() != Status::output_failed;
+    if (can_write && simulation->solution() != nullptr) recorder.finish(*simulation->solution(), snapshot);
+    throw;
+  }
+  recorder.finish(*simulation->solution(), snapshot);
+}
+
+void run_case(MPI_Comm comm, const Options& options, FailureHandler& failures, const StepObserver& observe) {
+  const Case setup = read_case(comm, options);
+  const Mesh mesh = load_mesh(comm, setup.mesh, setup.order);
+  Model model(setup, mesh);
+  if (setup.time.steady) check_solid_is_held(model, Regime::steady);
+  if (setup.prestress_pressure) check_solid_is_held(model, Regime::prestress);
+  Recorder recorder(setup, options, mesh);
+  say(comm, summary_text(model));
+  if (!setup.check_only) solve(model, options, recorder, failures, observe);
+}
+
+}  // namespace
+
+double Step::operator[](const std::string& column) const {
+  const auto found = std::ranges::find(columns, column);
+  if (found == columns.end()) throw std::out_of_range("The history has no column " + column);
+  return values[found - columns.begin()];
+}
+
+int run(const std::vector<std::string>& arguments, const StepObserver& observe) {
+  static const MpiSession mpi;
+  const MPI_Comm comm = MPI_COMM_WORLD;
+  FailureHandler failures(comm);
+  std::optional<Session> petsc;
+  try {
+    const Options options = read_options(comm, arguments);
+    if (options.wants_version() || options.wants_help()) {
+      say(comm, options.wants_version() ? "Piola " PIOLA_VERSION : help_text());
+      return 0;
+    }
+    petsc.emplace(options.petsc_options());
+    run_case(comm, options, failures, observe);
+    return 0;
+  } catch (const std::exception&) {
+    const Failure failure = failures.await_all();
+    warn(comm, failure.what());
+    return static_cast<int>(failure.status());
+  }
+}
+
+}  // namespace piola

@@ -1,0 +1,79 @@
+#include "piola/program/summary.hpp"
+
+#include <fmt/core.h>
+
+#include "piola/input/text.hpp"
+#include "piola/petsc/collective.hpp"
+#include "piola/petsc/option_database.hpp"
+
+namespace piola {
+namespace {
+
+std::string condition_text(const Model& model, const Rule& rule) {
+  std::vector<std::string> parts;
+  if (rule.border == Border::interface) parts.emplace_back("coupled");
+  for (const Condition* condition : {rule.main, rule.support, rule.motion}) {
+    if (condition != nullptr) parts.push_back(condition->groups.option);
+  }
+  if (rule.border != Border::interface && model.exact) return "manufactured";
+  if (parts.empty()) parts.emplace_back(rule.border == Border::fluid ? "wall" : "free");
+  if (rule.slides && !rule.is(ConditionKind::slip)) parts.emplace_back("-ale_slide");
+  return joined(parts);
+}
+
+std::string time_text(const Case& setup) {
+  if (setup.time.steady) return "steady";
+  return fmt::format("{}, step {:g}, {} scheme", setup.time.bdf_order == 1 ? "backward Euler" : "BDF2", setup.time.step,
+                     setup.scheme == Scheme::conservative ? "conservative" : "nonconservative");
+}
+
+/// In bytes, over all ranks. The factors are fitted to measured peaks.
+double memory_estimate(const Model& model, double unknowns) {
+  const CellSizes& size = model.size;
+  const auto cell_entries = [&](double own, double rows, double columns) {
+    return std::array{own * (own + rows + columns), rows * columns * (1 - 0.5 / size.facets)};
+  };
+  const double shape = model.moving ? size.cell_vector : 0;
+  const double fluid_traces = size.mesh - size.velocity_traces;
+  const double solid_traces = size.solid - size.cell_vector;
+  const auto fluid = cell_entries(size.velocity_traces, fluid_traces, fluid_traces + shape);
+  const auto solid = cell_entries(size.cell_vector, solid_traces, solid_traces);
+  const auto fluid_cells = static_cast<double>(model.mesh.fluid_cell_count);
+  const auto solid_cells = static_cast<double>(model.mesh.solid_cell_count);
+  const double dense = 8 * (fluid_cells * (fluid[0] + shape * shape) + solid_cells * solid[0]);
+  const double sparse = 12 * (fluid_cells * fluid[1] + solid_cells * solid[1]);
+  const double cells = fluid_cells + solid_cells;
+  const double fill = size.dim == 2 ? 0.3 * std::log2(cells + 2) : 0.5 * std::cbrt(cells);
+  const bool direct = find_option("pc_type").value_or("lu") == "lu";
+  return 1e8 * size_of(model.mesh.comm) + 400 * unknowns + dense + sparse * (direct ? 2.3 + fill : 5);
+}
+
+}  // namespace
+
+std::string summary_text(const Model& model) {
+  const Mesh& mesh = model.mesh;
+  const Case& setup = model.setup;
+  const int ranks = size_of(mesh.comm);
+  std::string text = fmt::format("Piola {} on {} rank{}\n", PIOLA_VERSION, ranks, ranks == 1 ? "" : "s");
+  text += fmt::format("  mesh       {}: {}D, order {}\n", mesh.name, mesh.dim, mesh.order);
+  if (model.has_fluid()) text += fmt::format("  fluid      {} cells, {}\n", mesh.fluid_cell_count, model.fluid().model);
+  if (model.has_solid()) {
+    std::vector<std::string> laws;
+    for (const SolidSettings& solid : setup.solids) {
+      laws.push_back(solid.group ? solid.model + " in " + joined(solid.group->names) : solid.model);
+    }
+    text += fmt::format("  solid      {} cells, {}\n", mesh.solid_cell_count, joined(laws));
+  }
+  for (const Rule& rule : model.boundaries.rules()) {
+    const char* side = rule.border == Border::fluid ? "fluid" : rule.border == Border::solid ? "solid" : "both";
+    text += fmt::format("  boundary   {:<20} {:<5} {:>8} facets   {}\n", groups_text(mesh, rule), side, rule.facets,
+                        condition_text(model, rule));
+  }
+  const std::int64_t unknowns = global_count(mesh.comm, model.layout.state_count());
+  text += fmt::format("  unknowns   {}, of which {} are left after condensation\n", unknowns,
+                      global_count(mesh.comm, model.layout.trace_count()));
+  text += fmt::format("  memory     about {:.2g} GB in all\n", memory_estimate(model, static_cast<double>(unknowns)) / 1e9);
+  return text + "  time       " + time_text(setup);
+}
+
+}  // namespace piola

@@ -1,0 +1,157 @@
+#include "piola/solver/block.hpp"
+
+#include <fmt/core.h>
+#include <petscdmshell.h>
+
+#include <algorithm>
+
+#include "piola/petsc/check.hpp"
+#include "piola/solver/coarse_space.hpp"
+
+namespace piola {
+namespace {
+
+constexpr Kinds pressure_kinds = bit_of(Unknown::pressure_trace) | bit_of(Unknown::lumped);
+constexpr Kinds solid_kinds = bit_of(Unknown::solid_trace);
+
+const std::vector<Block::Split>& named_splits() {
+  static const std::vector<Block::Split> splits{{"solid", solid_kinds},
+                                                {"mesh", bit_of(Unknown::mesh)},
+                                                {"fluid", bit_of(Unknown::fluid_trace) | pressure_kinds},
+                                                {"velocity", velocity_kinds},
+                                                {"pressure", pressure_kinds},
+                                                {"coupled", velocity_kinds | pressure_kinds}};
+  return splits;
+}
+
+Block& block_of(DM dm) {
+  void* block = nullptr;
+  check(DMShellGetContext(dm, &block));
+  return *static_cast<Block*>(block);
+}
+
+template <class Handle>
+Handle new_reference(Handle handle) {
+  check(PetscObjectReference(reinterpret_cast<PetscObject>(handle)));
+  return handle;
+}
+
+PetscErrorCode decompose(DM dm, PetscInt* count, char*** names, IS** rows, DM** parts) {
+  return guarded([&] {
+    Block& block = block_of(dm);
+    const std::vector<Block::Split>& splits = block.splits();
+    if (count != nullptr) *count = static_cast<PetscInt>(splits.size());
+    if (names != nullptr) check(PetscMalloc1(splits.size(), names));
+    if (rows != nullptr) check(PetscMalloc1(splits.size(), rows));
+    if (parts != nullptr) check(PetscMalloc1(splits.size(), parts));
+    for (std::size_t i = 0; i < splits.size(); ++i) {
+      if (names != nullptr) check(PetscStrallocpy(splits[i].name.c_str(), *names + i));
+      if (rows != nullptr) (*rows)[i] = block.rows_of(splits[i].kinds).release();
+      if (parts != nullptr) (*parts)[i] = new_reference(block.part(splits[i].kinds).dm());
+    }
+  });
+}
+
+PetscErrorCode regroup(DM dm, PetscInt count, const PetscInt numbers[], IS* rows, DM* part) {
+  return guarded([&] {
+    Block& block = block_of(dm);
+    const Kinds kinds = block.union_of({numbers, static_cast<std::size_t>(count)});
+    if (rows != nullptr) *rows = block.rows_of(kinds).release();
+    if (part != nullptr) *part = new_reference(block.part(kinds).dm());
+  });
+}
+
+PetscErrorCode coarsen(DM dm, MPI_Comm /*comm*/, DM* coarse) {
+  return guarded([&] { *coarse = new_reference(block_of(dm).coarser().dm()); });
+}
+
+PetscErrorCode interpolate(DM coarse, DM /*fine*/, Mat* interpolation, Vec* scale) {
+  return guarded([&] {
+    *interpolation = new_reference(block_of(coarse).interpolation());
+    if (scale != nullptr) *scale = nullptr;
+  });
+}
+
+}  // namespace
+
+Block::Block(Space space, bool nested) : space_(std::move(space)) {
+  check(DMShellCreate(space_.comm(), dm_.out()));
+  check(DMShellSetContext(dm_, this));
+  check(DMShellSetCreateFieldDecomposition(dm_, decompose));
+  check(DMShellSetCreateSubDM(dm_, regroup));
+  check(DMShellSetCoarsen(dm_, coarsen));
+  check(DMShellSetCreateInterpolation(dm_, interpolate));
+  const bool saddle = nested && (space_.kinds() & pressure_kinds) != 0;
+  choose_splits(saddle ? std::vector<std::string>{"velocity", "pressure", "mesh"}
+                       : std::vector<std::string>{"solid", "mesh", "fluid"},
+                "");
+}
+
+void Block::choose_splits(const std::vector<std::string>& names, const std::string& option) {
+  splits_.clear();
+  Kinds covered = 0;
+  for (const std::string& name : names) {
+    const auto split = std::ranges::find(named_splits(), name, &Split::name);
+    if (split == named_splits().end() || std::ranges::count(names, name) > 1) {
+      throw input_error(fmt::format("{}: '{}' is unknown or repeated. List some of solid, mesh, fluid, velocity, "
+                                    "pressure and coupled, each once.",
+                                    option, name));
+    }
+    if ((split->kinds & space_.free_kinds()) == 0) continue;
+    splits_.push_back(*split);
+    covered |= split->kinds;
+  }
+  for (const Split& split : named_splits()) {
+    if ((split.kinds & space_.free_kinds() & ~covered) == 0) continue;
+    throw input_error(fmt::format("{}: no block holds all of the {}. Add it to the list.", option, split.name));
+  }
+  // PETSc needs two splits at least, and fixed unknowns need one too.
+  if (splits_.size() < 2 || (space_.kinds() & ~covered) != 0) splits_.push_back({"rest", ~covered});
+}
+
+Kinds Block::union_of(std::span<const PetscInt> numbers) const {
+  Kinds kinds = 0;
+  for (const PetscInt number : numbers) {
+    if (number < 0 || number >= std::ssize(splits_)) {
+      throw input_error(fmt::format("-pc_fieldsplit_N_fields: there is no field {}. Use 0 to {}, or name the blocks with "
+                                    "-pc_fieldsplit_blocks.",
+                                    number, splits_.size() - 1));
+    }
+    kinds |= splits_[number].kinds;
+  }
+  return kinds;
+}
+
+Block& Block::part(Kinds kinds) {
+  std::unique_ptr<Block>& part = parts_[kinds];
+  if (!part) part = std::make_unique<Block>(Space(space_, kinds), true);
+  return *part;
+}
+
+Owned<IS> Block::rows_of(Kinds kinds) {
+  std::vector<PetscInt> rows;
+  for (PetscInt row = 0; row < space_.size(); ++row) {
+    if ((bit_of(space_[row].kind) & kinds) != 0) rows.push_back(space_.start() + row);
+  }
+  const Space& space = part(kinds).space();
+  Owned<IS> set;
+  check(ISCreateGeneral(space_.comm(), std::ssize(rows), rows.data(), PETSC_COPY_VALUES, set.out()));
+  if (space.block_size() > 1) {
+    check(ISSetBlockSize(set, space.block_size()));
+    check(PetscObjectCompose(set.object(), "nearnullspace", space.rigid_motions().object()));
+  }
+  return set;
+}
+
+Block& Block::coarser() {
+  if (coarser_) return *coarser_;
+  if (space_.level() > 0) {
+    throw input_error("-pc_mg_levels: the one coarse level is that of the vertices. Use 2 levels.");
+  }
+  Coarsening coarse = vertex_space(space_);
+  coarser_ = std::make_unique<Block>(std::move(coarse.space), true);
+  coarser_->interpolation_ = std::move(coarse.interpolation);
+  return *coarser_;
+}
+
+}  // namespace piola

@@ -1,0 +1,108 @@
+#include "piola/solver/defaults.hpp"
+
+#include <fmt/core.h>
+
+#include "piola/input/text.hpp"
+#include "piola/petsc/check.hpp"
+#include "piola/petsc/collective.hpp"
+#include "piola/petsc/option_database.hpp"
+
+namespace piola {
+namespace {
+
+using Settings = std::initializer_list<std::pair<const char*, const char*>>;
+
+void suggest(const std::string& prefix, Settings settings) {
+  for (const auto& [name, value] : settings) default_option(prefix + name, value);
+}
+
+std::string usual_preconditioner(const Space& space) {
+  const Kinds kinds = space.free_kinds();
+  if (kinds == 0) return "none";
+  if (kinds == bit_of(Unknown::solid_trace)) return "lu";
+  const bool saddle = (kinds & bit_of(Unknown::pressure_trace)) != 0 && (kinds & velocity_kinds) != 0;
+  if (!saddle) return "hypre";
+  return space.level() == 0 ? "mg" : "lu";
+}
+
+class Planner {
+ public:
+  void configure(const std::string& prefix, Block& block, const std::string& fallback) {
+    const std::string type = default_option(prefix + "pc_type", fallback);
+    if (type == "lu" || type == "cholesky") factorise(prefix);
+    if (type == "fieldsplit") split(prefix, block);
+    if (type == "mg") multigrid(prefix, block);
+    if (type == "hypre" && default_option(prefix + "pc_hypre_type", "boomeramg") == "boomeramg") {
+      suggest(prefix + "pc_hypre_boomeramg_",
+              {{"coarsen_type", "HMIS"}, {"interp_type", "ext+i"}, {"strong_threshold", "0.5"}, {"P_max", "4"}});
+    }
+  }
+
+  SolverPlan plan;
+
+ private:
+  void factorise(const std::string& prefix) {
+    if (default_option(prefix + "pc_factor_mat_solver_type", "mumps") != "mumps") return;
+    default_option(prefix + "mat_mumps_icntl_14", "40");
+    plan.mumps_prefixes.push_back(prefix);
+  }
+
+  /// The splits as -pc_fieldsplit_N_fields regroups them, with the names that PETSc gives them.
+  static std::vector<Block::Split> regrouped(const std::string& prefix, const Block& block) {
+    std::vector<Block::Split> groups;
+    while (true) {
+      const std::string name = fmt::format("-{}pc_fieldsplit_{}_fields", prefix, groups.size());
+      std::array<PetscInt, 8> numbers{};
+      PetscInt count = numbers.size();
+      check(PetscOptionsGetIntArray(nullptr, nullptr, name.c_str(), numbers.data(), &count, nullptr));
+      if (count == 0) return groups.empty() ? block.splits() : groups;
+      const Kinds kinds = block.union_of(std::span(numbers).first(count));
+      groups.push_back({count == 1 ? block.splits()[numbers[0]].name : std::to_string(groups.size()), kinds});
+    }
+  }
+
+  void split(const std::string& prefix, Block& block) {
+    const std::string option = prefix + "pc_fieldsplit_blocks";
+    if (const auto names = find_option(option)) block.choose_splits(split_at(lower_case(*names), ','), "-" + option);
+    if (default_option(prefix + "pc_fieldsplit_type", "multiplicative") == "schur") {
+      default_option(prefix + "pc_fieldsplit_schur_precondition", "selfp");
+    }
+    for (const auto& [name, kinds] : regrouped(prefix, block)) {
+      const std::string inner = fmt::format("{}fieldsplit_{}_", prefix, name);
+      default_option(inner + "ksp_type", "preonly");
+      configure(inner, block.part(kinds), usual_preconditioner(block.part(kinds).space()));
+    }
+  }
+
+  void multigrid(const std::string& prefix, Block& block) {
+    suggest(prefix, {{"pc_mg_levels", "2"},
+                     {"pc_mg_galerkin", "both"},
+                     {"mg_levels_ksp_type", "richardson"},
+                     {"mg_levels_ksp_max_it", "1"},
+                     {"mg_coarse_ksp_type", "preonly"}});
+    // On one rank the subdomain is the whole matrix, and Schwarz would only copy it.
+    const std::string smoother = prefix + "mg_levels_";
+    const bool whole = size_of(block.space().comm()) == 1 && !find_option(smoother + "sub_pc_type") &&
+                       !find_option(smoother + "sub_pc_factor_levels");
+    configure(smoother, block, whole ? "ilu" : "asm");
+    Block* coarsest = &block;
+    for (int level = 1; level < real_option(prefix + "pc_mg_levels", 2); ++level) coarsest = &coarsest->coarser();
+    configure(prefix + "mg_coarse_", *coarsest, "lu");
+  }
+};
+
+}  // namespace
+
+SolverPlan set_solver_defaults(Block& root) {
+  Planner planner;
+  planner.configure("", root, "lu");
+  const std::string type = *find_option("pc_type");
+  planner.plan.direct = type == "lu" || type == "cholesky";
+  const bool exact = planner.plan.direct && !find_option("snes_lag_preconditioner");
+  const std::string krylov = default_option("ksp_type", exact ? "preonly" : "fgmres");
+  if (krylov.ends_with("gmres")) default_option("ksp_gmres_restart", "100");
+  if (krylov != "preonly") default_option("ksp_max_it", "300");
+  return planner.plan;
+}
+
+}  // namespace piola

@@ -1,0 +1,155 @@
+#include "piola/solver/linear_solver.hpp"
+
+#include <fmt/core.h>
+
+#include "piola/petsc/check.hpp"
+#include "piola/petsc/collective.hpp"
+#include "piola/petsc/option_database.hpp"
+
+namespace piola {
+namespace {
+
+LinearSolver& solver_of(PC pc) {
+  void* solver = nullptr;
+  check(PCShellGetContext(pc, &solver));
+  return *static_cast<LinearSolver*>(solver);
+}
+
+PetscErrorCode multiply(Mat shell, Vec x, Vec y) {
+  return guarded([&] {
+    Jacobian* jacobian = nullptr;
+    check(MatShellGetContext(shell, &jacobian));
+    jacobian->multiply(x, y);
+  });
+}
+
+#if PETSC_VERSION_GE(3, 24, 0)
+using ShellOperation = PetscErrorCodeFn*;
+#else
+using ShellOperation = void (*)();
+#endif
+
+}  // namespace
+
+LinearSolver::LinearSolver(Equations& equations, SNES snes)
+    : snes_(snes),
+      jacobian_(equations),
+      root_(Space(equations), false),
+      plan_(set_solver_defaults(root_)),
+      own_tolerance_(!find_option("ksp_rtol") && !find_option("ksp_atol")) {
+  const PetscInt count = equations.model().layout.state_count();
+  check(MatCreateShell(root_.space().comm(), count, count, PETSC_DETERMINE, PETSC_DETERMINE, &jacobian_, shell_.out()));
+  check(MatShellSetOperation(shell_, MATOP_MULT, reinterpret_cast<ShellOperation>(multiply)));
+  check(MatCreateVecs(jacobian_.condensed(), traces_.out(), right_side_.out()));
+  create_krylov();
+  KSP outer = nullptr;
+  check(SNESGetKSP(snes, &outer));
+  take_over(outer);
+}
+
+void LinearSolver::create_krylov() {
+  check(KSPCreate(root_.space().comm(), krylov_.out()));
+  check(PetscObjectIncrementTabLevel(krylov_.object(), reinterpret_cast<PetscObject>(snes_), 1));
+  check(KSPSetDM(krylov_, root_.dm()));
+#if PETSC_VERSION_GE(3, 25, 0)
+  check(KSPSetDMActive(krylov_, KSP_DMACTIVE_ALL, PETSC_FALSE));
+#else
+  check(KSPSetDMActive(krylov_, PETSC_FALSE));
+#endif
+  check(KSPSetOperators(krylov_, jacobian_.condensed(), jacobian_.condensed()));
+  check(KSPSetFromOptions(krylov_));
+}
+
+// Richardson is the one KSP that lets its preconditioner report a count of iterations.
+void LinearSolver::take_over(KSP outer) {
+  PC pc = nullptr;
+  check(KSPSetOptionsPrefix(outer, "condense_"));
+  check(KSPSetType(outer, KSPRICHARDSON));
+  check(KSPGetPC(outer, &pc));
+  check(PCSetType(pc, PCSHELL));
+  check(PCShellSetName(pc, "static condensation"));
+  check(PCShellSetContext(pc, this));
+  check(PCShellSetApply(pc, [](PC shell, Vec b, Vec x) { return guarded([&] { solver_of(shell).solve(b, x); }); }));
+  check(PCShellSetApplyRichardson(pc, [](PC shell, Vec b, Vec x, Vec, PetscReal, PetscReal, PetscReal, PetscInt,
+                                         PetscBool, PetscInt* iterations, PCRichardsonConvergedReason* reason) {
+    return guarded([&] {
+      LinearSolver& self = solver_of(shell);
+      *iterations = self.solve(b, x);
+      *reason = self.failure_.empty() ? PCRICHARDSON_CONVERGED_RTOL : PCRICHARDSON_DIVERGED_DTOL;
+    });
+  }));
+  check(PCShellSetView(pc, [](PC shell, PetscViewer viewer) {
+    return guarded([&] { check(KSPView(solver_of(shell).krylov_, viewer)); });
+  }));
+}
+
+void LinearSolver::update(Vec state) {
+  jacobian_.update(state);
+  check(MatAssemblyBegin(shell_, MAT_FINAL_ASSEMBLY));
+  check(MatAssemblyEnd(shell_, MAT_FINAL_ASSEMBLY));
+}
+
+PetscInt LinearSolver::solve(Vec right_side, Vec solution) {
+  constexpr int most_tries = 4;
+  jacobian_.condense(right_side, right_side_, solution);
+  PetscInt iterations = 0;
+  for (int tries = 1; !solve_traces(iterations) && tries < most_tries; ++tries) {
+    for (const std::string& prefix : plan_.mumps_prefixes) {
+      const std::string margin = prefix + "mat_mumps_icntl_14";
+      set_option(margin, std::to_string(std::min(1000L, 3 * std::lround(real_option(margin, 0)) + 20)));
+    }
+  }
+  if (failure_.empty()) jacobian_.back_substitute(traces_, solution);
+  return iterations;
+}
+
+bool LinearSolver::solve_traces(PetscInt& iterations) {
+  KSP outer = nullptr;
+  PetscBool reuse = PETSC_FALSE;
+  PetscBool eisenstat_walker = PETSC_FALSE;
+  PetscReal outer_tolerance = 0;
+  check(SNESGetKSP(snes_, &outer));
+  check(KSPGetReusePreconditioner(outer, &reuse));
+  check(SNESKSPGetUseEW(snes_, &eisenstat_walker));
+  check(KSPGetTolerances(outer, &outer_tolerance, nullptr, nullptr, nullptr));
+  if (!find_option("ksp_reuse_preconditioner")) check(KSPSetReusePreconditioner(krylov_, reuse));
+
+  PetscReal relative = 0;
+  PetscReal absolute = 0;
+  PetscReal divergence = 0;
+  PetscInt most = 0;
+  check(KSPGetTolerances(krylov_, &relative, &absolute, &divergence, &most));
+  check(KSPSetTolerances(krylov_, eisenstat_walker == PETSC_TRUE ? outer_tolerance : relative,
+                         own_tolerance_ ? good_enough_ : absolute, divergence, most));
+  check(KSPSolve(krylov_, right_side_, traces_));
+
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  check(KSPGetConvergedReason(krylov_, &reason));
+  check(KSPGetIterationNumber(krylov_, &iterations));
+  failure_.clear();
+  if (reason > 0) return true;
+
+  PC pc = nullptr;
+  PCFailedReason cause = PC_NOERROR;
+  check(KSPGetPC(krylov_, &pc));
+  check(PCGetFailedReason(pc, &cause));
+  const bool short_of_memory = on_any_rank(root_.space().comm(), cause == PC_FACTOR_OUTMEMORY);
+  if (short_of_memory) {
+    failure_ = "MUMPS ran out of memory, also with more working space. Use more nodes, or -options_file coupled.opts";
+  } else if (reason == KSP_DIVERGED_ITS) {
+    failure_ = fmt::format("the linear solver did not converge in {} iterations. Try -options_file coupled.opts or "
+                           "mumps.opts, and watch -ksp_monitor",
+                           iterations);
+  } else {
+    failure_ = fmt::format("the linear solver broke down ({}), so the matrix or a block of it may be singular. Check "
+                           "that every body is held, and try -options_file mumps.opts",
+                           KSPConvergedReasons[reason]);
+  }
+  // A factorisation that has failed stays failed, at any depth of the tree, so the tree is built anew.
+  krylov_.reset();
+  const bool retry = !plan_.mumps_prefixes.empty() && (short_of_memory || (!plan_.direct && reason != KSP_DIVERGED_ITS));
+  create_krylov();
+  return !retry;
+}
+
+}  // namespace piola
