@@ -13,7 +13,9 @@ namespace {
 using ByRows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 Eigen::Map<ByRows, 0, Eigen::OuterStride<>> mapped(Matrix A) { return {A.data, A.rows, A.columns, A.stride}; }
-Eigen::Map<const ByRows, 0, Eigen::OuterStride<>> mapped(ConstMatrix A) { return {A.data, A.rows, A.columns, A.stride}; }
+Eigen::Map<const ByRows, 0, Eigen::OuterStride<>> mapped(ConstMatrix A) {
+  return {A.data, A.rows, A.columns, A.stride};
+}
 
 }  // namespace
 
@@ -34,7 +36,8 @@ void add_transposed_product(ConstMatrix A, ConstMatrix B, Matrix C) {
 }
 
 void add_product(double factor, ConstMatrix A, const double* x, double* y) {
-  Eigen::Map<Eigen::VectorXd>(y, A.rows).noalias() += factor * mapped(A) * Eigen::Map<const Eigen::VectorXd>(x, A.columns);
+  Eigen::Map<Eigen::VectorXd>(y, A.rows).noalias() +=
+      factor * mapped(A) * Eigen::Map<const Eigen::VectorXd>(x, A.columns);
 }
 
 void invert(Matrix A) {

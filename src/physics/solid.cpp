@@ -61,7 +61,8 @@ class FixedSolidKernel final : public SolidKernel {
       for (int n = 0; n < NB; ++n) {
         const Point slope = to_physical * at.gradients[q * NB + n];
         for (int c = 0; c < NP * D; ++c) moments[c * NS + n] += dx * low[c / D] * slope[c % D];
-        for (int l = 0; l < NB; ++l) operators[mass_at + n * NB + l] += dx * at.values[q * NB + n] * at.values[q * NB + l];
+        for (int l = 0; l < NB; ++l)
+          operators[mass_at + n * NB + l] += dx * at.values[q * NB + n] * at.values[q * NB + l];
       }
     }
     for (int f = 0; f < size.facets; ++f) {
@@ -164,7 +165,8 @@ class FixedSolidKernel final : public SolidKernel {
         for (int c = 0; c < NP * D; ++c) {
           moments[c * NS + unknown[a]] += tables_.sides[f].low_values[q * NP + c / D] * area[c % D] * jump[a];
         }
-        for (int b = 0; b < 2 * NT; ++b) springs[unknown[a] * NS + unknown[b]] += penalty * norm(area) * jump[a] * jump[b];
+        for (int b = 0; b < 2 * NT; ++b)
+          springs[unknown[a] * NS + unknown[b]] += penalty * norm(area) * jump[a] * jump[b];
       }
     }
   }
@@ -188,7 +190,7 @@ class FixedSolidKernel final : public SolidKernel {
 
   static Gradients weak_gradients(const SolidCell& cell) {
     Gradients result{};
-    const auto apply = [&cell](const double* closure, double (&gradient)[NP * D][D]) {
+    const auto apply = [&cell](const double* closure, double(&gradient)[NP * D][D]) {
       for (int s = 1; s < NS; ++s) {
         for (int c = 0; c < NP * D; ++c) {
           const double entry = cell.operators[gradient_at + c * NS + s];

@@ -50,8 +50,7 @@ void SurfaceKernel::jacobian(const std::vector<SurfaceLaw>& laws, const SurfaceF
       const int at = q * points_.node_count + a / dim_;
       const Point change = points_.values[at] * identity_tensor[a % dim_];
       const Tensor turn = outer(points_.gradients[at], identity_tensor[a % dim_]);
-      const Point area =
-          facet.orientation * (area_vector({turn[0], along[1], {}}, dim_) + cross(along[0], turn[1]));
+      const Point area = facet.orientation * (area_vector({turn[0], along[1], {}}, dim_) + cross(along[0], turn[1]));
       spread(q, flux.by_velocity * change, dot(flux.gauge_by_velocity, change), &result(0, a), result.stride);
       spread(q, by_motion * change + flux.by_area * area,
              dot(flux.gauge_by_displacement, change) + dot(flux.gauge_by_area, area), &result(0, width_ + a),

@@ -17,7 +17,8 @@ Failure current_failure() {
   } catch (const Failure& failure) {
     return failure;
   } catch (const std::bad_alloc&) {
-    return solver_error("Out of memory. Use more nodes, a coarser mesh or an iterative solver; -check gives an estimate.");
+    return solver_error(
+        "Out of memory. Use more nodes, a coarser mesh or an iterative solver; -check gives an estimate.");
   } catch (const std::exception& error) {
     return solver_error(error.what());
   }

@@ -31,7 +31,8 @@ void solve(Model& model, const Options& options, Recorder& recorder, FailureHand
   try {
     simulation->advance([&](const StepReport& report) {
       const bool goes_on = recorder.record(*simulation->solution(), report, snapshot);
-      if (report.newton_iterations > 0 && !std::exchange(options_checked, true)) warn_of_unused(model.mesh.comm, options);
+      if (report.newton_iterations > 0 && !std::exchange(options_checked, true))
+        warn_of_unused(model.mesh.comm, options);
       if (observe) observe({recorder.columns(), recorder.last_row()});
       return goes_on;
     });

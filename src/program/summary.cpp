@@ -72,7 +72,8 @@ std::string summary_text(const Model& model) {
   const std::int64_t unknowns = global_count(mesh.comm, model.layout.state_count());
   text += fmt::format("  unknowns   {}, of which {} are left after condensation\n", unknowns,
                       global_count(mesh.comm, model.layout.trace_count()));
-  text += fmt::format("  memory     about {:.2g} GB in all\n", memory_estimate(model, static_cast<double>(unknowns)) / 1e9);
+  text +=
+      fmt::format("  memory     about {:.2g} GB in all\n", memory_estimate(model, static_cast<double>(unknowns)) / 1e9);
   return text + "  time       " + time_text(setup);
 }
 

@@ -93,9 +93,10 @@ void Block::choose_splits(const std::vector<std::string>& names, const std::stri
   for (const std::string& name : names) {
     const auto split = std::ranges::find(named_splits(), name, &Split::name);
     if (split == named_splits().end() || std::ranges::count(names, name) > 1) {
-      throw input_error(fmt::format("{}: '{}' is unknown or repeated. List some of solid, mesh, fluid, velocity, "
-                                    "pressure and coupled, each once.",
-                                    option, name));
+      throw input_error(
+          fmt::format("{}: '{}' is unknown or repeated. List some of solid, mesh, fluid, velocity, "
+                      "pressure and coupled, each once.",
+                      option, name));
     }
     if ((split->kinds & space_.free_kinds()) == 0) continue;
     splits_.push_back(*split);
@@ -113,9 +114,10 @@ Kinds Block::union_of(std::span<const PetscInt> numbers) const {
   Kinds kinds = 0;
   for (const PetscInt number : numbers) {
     if (number < 0 || number >= std::ssize(splits_)) {
-      throw input_error(fmt::format("-pc_fieldsplit_N_fields: there is no field {}. Use 0 to {}, or name the blocks with "
-                                    "-pc_fieldsplit_blocks.",
-                                    number, splits_.size() - 1));
+      throw input_error(
+          fmt::format("-pc_fieldsplit_N_fields: there is no field {}. Use 0 to {}, or name the blocks with "
+                      "-pc_fieldsplit_blocks.",
+                      number, splits_.size() - 1));
     }
     kinds |= splits_[number].kinds;
   }

@@ -44,7 +44,8 @@ std::vector<Dof> vertex_dofs(const Model& model, const PointNumbers& kinds, cons
       if (row < 0 || row >= numbering.owned) continue;
       const Point position = load_point(model.nodes(cell) + model.tables.corners[v] * dim, dim);
       for (const Unknown field : fields_at(kinds[vertex])) {
-        for (int i = 0; i < width_of(field, dim); ++i) dofs[row++] = {field, static_cast<std::uint8_t>(i), true, position};
+        for (int i = 0; i < width_of(field, dim); ++i)
+          dofs[row++] = {field, static_cast<std::uint8_t>(i), true, position};
       }
     }
   }
@@ -76,7 +77,8 @@ Coarsening vertex_space(const Space& traces) {
   PetscInt next_lumped = numbering.start + numbering.owned - lumped;
   for (PetscInt row = 0; row < traces.size(); ++row) {
     const Dof& dof = traces[row];
-    if (dof.free && dof.kind == Unknown::lumped) check(MatSetValue(P, traces.start() + row, next_lumped++, 1, INSERT_VALUES));
+    if (dof.free && dof.kind == Unknown::lumped)
+      check(MatSetValue(P, traces.start() + row, next_lumped++, 1, INSERT_VALUES));
     for (int v = 0; v <= dim && on_vertices(dof); ++v) {
       if (dof.lattice[v] == 0) continue;
       const PetscInt vertex = model.mesh.cells[dof.cell].vertices[v];

@@ -137,17 +137,20 @@ bool LinearSolver::solve_traces(PetscInt& iterations) {
   if (short_of_memory) {
     failure_ = "MUMPS ran out of memory, also with more working space. Use more nodes, or -options_file coupled.opts";
   } else if (reason == KSP_DIVERGED_ITS) {
-    failure_ = fmt::format("the linear solver did not converge in {} iterations. Try -options_file coupled.opts or "
-                           "mumps.opts, and watch -ksp_monitor",
-                           iterations);
+    failure_ = fmt::format(
+        "the linear solver did not converge in {} iterations. Try -options_file coupled.opts or "
+        "mumps.opts, and watch -ksp_monitor",
+        iterations);
   } else {
-    failure_ = fmt::format("the linear solver broke down ({}), so the matrix or a block of it may be singular. Check "
-                           "that every body is held, and try -options_file mumps.opts",
-                           KSPConvergedReasons[reason]);
+    failure_ = fmt::format(
+        "the linear solver broke down ({}), so the matrix or a block of it may be singular. Check "
+        "that every body is held, and try -options_file mumps.opts",
+        KSPConvergedReasons[reason]);
   }
   // A factorisation that has failed stays failed, at any depth of the tree, so the tree is built anew.
   krylov_.reset();
-  const bool retry = !plan_.mumps_prefixes.empty() && (short_of_memory || (!plan_.direct && reason != KSP_DIVERGED_ITS));
+  const bool retry =
+      !plan_.mumps_prefixes.empty() && (short_of_memory || (!plan_.direct && reason != KSP_DIVERGED_ITS));
   create_krylov();
   return !retry;
 }

@@ -41,7 +41,8 @@ Newton::Newton(Equations& equations, SNES snes)
   check(SNESSetTolerances(snes, 0, equations.regime() == Regime::transient ? 1e-6 : 1e-10, 0, 30, 100000));
   check(SNESSetConvergenceTest(
       snes,
-      [](SNES, PetscInt iteration, PetscReal state, PetscReal step, PetscReal norm, SNESConvergedReason* reason, void* self) {
+      [](SNES, PetscInt iteration, PetscReal state, PetscReal step, PetscReal norm, SNESConvergedReason* reason,
+         void* self) {
         return guarded([&] { *reason = static_cast<Newton*>(self)->judge(iteration, state, step, norm); });
       },
       this, nullptr));
@@ -107,12 +108,13 @@ SNESConvergedReason Newton::judge(PetscInt iteration, double state_norm, double 
 }
 
 std::string Newton::worst_field() const {
-  const std::array<const char*, 9> names{"fluid's momentum", "fluid's mass", "solid's momentum",
-                                         "mesh's motion",    "outlets",      "fluid's momentum",
+  const std::array<const char*, 9> names{"fluid's momentum", "fluid's mass",     "solid's momentum",
+                                         "mesh's motion",    "outlets",          "fluid's momentum",
                                          "fluid's mass",     "solid's momentum", "solid's displacement"};
   std::array<double, names.size()> squares{};
   const ReadEntries rows(rows_before_);
-  for (PetscInt i = 0; i < std::ssize(rows); ++i) squares[static_cast<int>(equations_.model().layout.kind(i))] += rows[i] * rows[i];
+  for (PetscInt i = 0; i < std::ssize(rows); ++i)
+    squares[static_cast<int>(equations_.model().layout.kind(i))] += rows[i] * rows[i];
   reduce_in_place(equations_.model().mesh.comm, squares, MPI_SUM);
   return names[std::ranges::max_element(squares) - squares.begin()];
 }
@@ -132,12 +134,14 @@ std::optional<std::string> Newton::end() {
   reuse_.discard();
   if (reason == SNES_DIVERGED_LINEAR_SOLVE) return linear_.failure();
   if (fold_) {
-    return fmt::format("the fluid cell that began at {} folds. Refine the mesh there, change -ale_weight, or check the loads",
-                       position_text(equations_.model().size.dim, *fold_));
+    return fmt::format(
+        "the fluid cell that began at {} folds. Refine the mesh there, change -ale_weight, or check the loads",
+        position_text(equations_.model().size.dim, *fold_));
   }
-  return fmt::format("Newton's method did not converge ({} after {} iterations); most of the residual is in the {}. "
-                     "Check the loads and the materials, and watch -snes_monitor",
-                     SNESConvergedReasons[reason], iterations, worst_field());
+  return fmt::format(
+      "Newton's method did not converge ({} after {} iterations); most of the residual is in the {}. "
+      "Check the loads and the materials, and watch -snes_monitor",
+      SNESConvergedReasons[reason], iterations, worst_field());
 }
 
 }  // namespace piola

@@ -58,7 +58,8 @@ Space::Space(const Equations& equations, std::vector<Dof> dofs, int level)
   survey();
 }
 
-Space::Space(const Space& parent, Kinds kinds) : equations_(parent.equations_), dofs_(parent.dofs_), level_(parent.level_) {
+Space::Space(const Space& parent, Kinds kinds)
+    : equations_(parent.equations_), dofs_(parent.dofs_), level_(parent.level_) {
   for (PetscInt row = 0; row < parent.size(); ++row) {
     if ((bit_of(parent[row].kind) & kinds) != 0) members_.push_back(parent.members_[row]);
   }

@@ -76,7 +76,8 @@ void Steady::advance(const Observer& observe) {
       const std::string reached = load > 0 ? fmt::format(" beyond {:.4g} % of the load", 100 * load) : "";
       throw solver_error(fmt::format("{} failed{}: {}.", task_of(equations_.regime()), reached, *cause));
     }
-    say(comm, fmt::format("No solution at {:.4g} % of the load; trying {:.4g} %.", 100 * (load + rise), 100 * (load + rise / 4)));
+    say(comm, fmt::format("No solution at {:.4g} % of the load; trying {:.4g} %.", 100 * (load + rise),
+                          100 * (load + rise / 4)));
     rise /= 4;
   }
   observe({0, 0, newton_.take_newton_iterations(), newton_.take_linear_iterations(), MPI_Wtime() - start});

@@ -96,7 +96,8 @@ void Transient::connect() {
   check(TSSetIJacobian(ts_, newton_.matrix(), newton_.matrix(), jacobian, nullptr));
   if (equations_.fluid().parameters().conservative) check(TSSetTransientVariable(ts_, conserved, nullptr));
   check(SNESSetComputeInitialGuess(
-      snes_, [](SNES, Vec guess, void* self) { return guarded([&] { static_cast<Transient*>(self)->begin_solve(guess); }); },
+      snes_,
+      [](SNES, Vec guess, void* self) { return guarded([&] { static_cast<Transient*>(self)->begin_solve(guess); }); },
       this));
   check(TSSetPostStage(ts_, [](TS ts, PetscReal time, PetscInt, Vec* states) {
     return guarded([&] { of(ts).end_solve(time, states[0]); });
@@ -182,9 +183,11 @@ void Transient::advance(const Observer& observe) {
   TSConvergedReason reason = TS_CONVERGED_ITERATING;
   check(TSGetConvergedReason(ts_, &reason));
   if (reason >= 0) return;
-  throw solver_error(fmt::format(
-      "The step from t = {:.8g} failed, also when cut to {:.3g}: {}.", past_.back().time, stage_.time - past_.back().time,
-      last_failure_.empty() ? "its error stays above the tolerance. Raise -ts_rtol or -ts_adapt_dt_min" : last_failure_));
+  throw solver_error(fmt::format("The step from t = {:.8g} failed, also when cut to {:.3g}: {}.", past_.back().time,
+                                 stage_.time - past_.back().time,
+                                 last_failure_.empty()
+                                     ? "its error stays above the tolerance. Raise -ts_rtol or -ts_adapt_dt_min"
+                                     : last_failure_));
 }
 
 Snapshot Transient::snapshot() const {

@@ -40,8 +40,8 @@ Failure conflict(const Mesh& mesh, const Rule& rule, const Condition& first, con
 }
 
 Failure no_match(const GroupNames& groups, const std::string& where) {
-  return input_error(fmt::format("{}: none of these facets lies on {}. Check the group and the regions.",
-                                 quoted(groups), where));
+  return input_error(
+      fmt::format("{}: none of these facets lies on {}. Check the group and the regions.", quoted(groups), where));
 }
 
 std::string home_of(ConditionKind kind) {
@@ -71,8 +71,9 @@ Boundaries::Boundaries(const Case& setup, const Mesh& mesh) {
   };
   for (const Condition& condition : setup.conditions) {
     const std::vector<Rule*> rules = reach(mesh, condition);
-    spans[&condition] =
-        std::ranges::count(rules, Border::fluid, &Rule::border) * std::ranges::count(rules, Border::solid, &Rule::border) > 0;
+    spans[&condition] = std::ranges::count(rules, Border::fluid, &Rule::border) *
+                            std::ranges::count(rules, Border::solid, &Rule::border) >
+                        0;
     for (Rule* rule : rules) {
       if (rule->border == Border::interface && condition.kind == ConditionKind::wall) continue;
       const Condition*& place = place_for(*rule, condition);
@@ -127,7 +128,8 @@ void Boundaries::let_slide(const Mesh& mesh, const GroupNames& groups) {
   bool matched = false;
   for (Rule& rule : rules_) {
     if (!selected[rule.group_set] || rule.border != Border::fluid) continue;
-    if (rule.motion != nullptr) throw conflict(mesh, rule, {.groups = groups, .vector{}, .scalar{}, .numbers{}}, *rule.motion);
+    if (rule.motion != nullptr)
+      throw conflict(mesh, rule, {.groups = groups, .vector{}, .scalar{}, .numbers{}}, *rule.motion);
     matched = rule.slides = true;
   }
   if (!matched) throw no_match(groups, home_of(ConditionKind::velocity));

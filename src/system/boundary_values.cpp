@@ -10,7 +10,10 @@
 namespace piola {
 
 BoundaryValues::BoundaryValues(const Model& model, Regime regime, const Units& units)
-    : model_(model), regime_(regime), time_unit_(units.time), projector_(model.size.dim - 1, model.size.dim, model.size.order) {
+    : model_(model),
+      regime_(regime),
+      time_unit_(units.time),
+      projector_(model.size.dim - 1, model.size.dim, model.size.order) {
   for (const Condition& condition : model.setup.conditions) {
     if (condition.kind != ConditionKind::flowrate || !solves_fluid(regime)) continue;
     Inlet& inlet = inlets_.emplace_back();
@@ -47,7 +50,8 @@ void BoundaryValues::move_mesh(LocalState& guess) const {
       if (!side.on(Border::fluid) || (!model_.exact && side.rule->motion == nullptr)) continue;
       for (int a = 0; a < model_.size.trace_vector; a += dim) {
         const Point X = load_point(&side.nodes[a], dim);
-        const Point shift = model_.exact ? model_.exact->mesh_displacement(X, t).value : side.rule->motion->vector(X, t);
+        const Point shift =
+            model_.exact ? model_.exact->mesh_displacement(X, t).value : side.rule->motion->vector(X, t);
         for (int i = 0; i < dim; ++i) {
           sums[side.displacement[a + i]] += guess.stage.load * shift[i];
           ++counts[side.displacement[a + i]];
@@ -106,7 +110,8 @@ double BoundaryValues::outflow(const Side& side, const std::vector<double>& posi
   const int dim = model_.size.dim;
   double sum = 0;
   for (int q = 0; q < at.size(); ++q) {
-    sum += at.weights[q] * dot(interpolate(at, q, velocity, dim), area_vector(tangents(at, q, positions.data(), dim), dim));
+    sum += at.weights[q] *
+           dot(interpolate(at, q, velocity, dim), area_vector(tangents(at, q, positions.data(), dim), dim));
   }
   return side.orientation * sum;
 }

@@ -60,7 +60,8 @@ void Constraints::constrain_velocities(const Model& model, Regime regime) {
       fix(side.velocity[0], model.size.trace_vector);
     } else if (side.rule->is(ConditionKind::slip)) {
       const std::vector<Point> normals = model.nodal_normals(side, side.nodes.data());
-      for (int n = 0; n < std::ssize(normals); ++n) guide(side.velocity[n * dim_], without(identity_tensor, normals[n]));
+      for (int n = 0; n < std::ssize(normals); ++n)
+        guide(side.velocity[n * dim_], without(identity_tensor, normals[n]));
     }
   }
 }

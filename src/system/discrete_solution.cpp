@@ -141,10 +141,11 @@ void DiscreteSolution::sample_facet(PetscInt cell, int facet, const SamplePoints
   for (int q = 0; q < points.size(); ++q) {
     const PointValues& at = inside[q];
     const Tensor G = (identity_tensor + at.displacement_gradient) * at.initial_map;
-    FacetValues& value = values[q] = {.initial_position = at.initial_position,
-                                      .displacement = at.displacement,
-                                      .normal = std::copysign(1.0, determinant(G)) * (cofactor(G) * tables.normals[facet]),
-                                      .mesh_velocity = at.mesh_velocity};
+    FacetValues& value =
+        values[q] = {.initial_position = at.initial_position,
+                     .displacement = at.displacement,
+                     .normal = std::copysign(1.0, determinant(G)) * (cofactor(G) * tables.normals[facet]),
+                     .mesh_velocity = at.mesh_velocity};
     for (int n = 0; n < size.trace_nodes; ++n) {
       const double basis = points.values[q * size.nodes + tables.on_side[facet][n]];
       const int node = facet * size.trace_nodes + n;
@@ -162,7 +163,8 @@ Point DiscreteSolution::facet_force(PetscInt cell, int facet) const {
   const CellSizes& size = model_->size;
   const std::span<const double> rows = equations_->fluid().cell_residual(state_, cell);
   Point force{};
-  for (int a = 0; a < size.trace_vector; ++a) force[a % size.dim] -= rows[size.velocity_traces + facet * size.trace_vector + a];
+  for (int a = 0; a < size.trace_vector; ++a)
+    force[a % size.dim] -= rows[size.velocity_traces + facet * size.trace_vector + a];
   return force;
 }
 

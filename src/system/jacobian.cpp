@@ -21,7 +21,11 @@ Jacobian::Jacobian(Equations& equations)
       if (own == 0) continue;
       const int height = static_cast<int>(rows.size()) - own;
       const int width = static_cast<int>(columns.size()) - own;
-      cells_.push_back({rows.last(height), columns.last(width), rows[0], {nullptr, own, own}, {nullptr, own, width},
+      cells_.push_back({rows.last(height),
+                        columns.last(width),
+                        rows[0],
+                        {nullptr, own, own},
+                        {nullptr, own, width},
                         {nullptr, height, own}});
       total += own * (own + width + height);
     }
@@ -95,7 +99,8 @@ void Jacobian::update(Vec state) {
       for (PetscInt number = 0; number < term->element_count(); ++number) {
         const Element element = term->element(number);
         entries.resize(element.rows.size() * element.columns.size());
-        const Matrix block{entries.data(), static_cast<int>(element.rows.size()), static_cast<int>(element.columns.size())};
+        const Matrix block{entries.data(), static_cast<int>(element.rows.size()),
+                           static_cast<int>(element.columns.size())};
         {
           const Event::Scope scope(*event);
           term->jacobian(local, number, block);

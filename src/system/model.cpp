@@ -44,14 +44,16 @@ std::vector<const SolidSettings*> find_materials(const Model& model) {
       }
     }
     if (!matched && solid.group) {
-      throw input_error(fmt::format("{}: no cell of that group is solid. Add it to -solid_regions.", solid.group->option));
+      throw input_error(
+          fmt::format("{}: no cell of that group is solid. Add it to -solid_regions.", solid.group->option));
     }
   }
   for (std::size_t set = 0; set < cells.size(); ++set) {
     if (cells[set] == 0 || materials[set] != nullptr) continue;
-    throw input_error(fmt::format("The solid cells of {} have no material. Set -solid_density, -solid_young and "
-                                  "-solid_poisson, or that region's own.",
-                                  groups_text(mesh, {.group_set = static_cast<int>(set)})));
+    throw input_error(
+        fmt::format("The solid cells of {} have no material. Set -solid_density, -solid_young and "
+                    "-solid_poisson, or that region's own.",
+                    groups_text(mesh, {.group_set = static_cast<int>(set)})));
   }
   return materials;
 }

@@ -55,13 +55,17 @@ std::vector<double> initial_values(const Model& model) {
   std::vector<double> values(model.layout.local_count(), unset);
   collectively(model.mesh.comm, [&] {
     if (model.exact) {
-      project_on_solid(model, [&](const Point& X) { return model.exact->displacement(X, 0).rate; }, 0, values);
-      project_on_solid(model, [&](const Point& X) { return model.exact->displacement(X, 0).value; }, 1, values);
+      project_on_solid(
+          model, [&](const Point& X) { return model.exact->displacement(X, 0).rate; }, 0, values);
+      project_on_solid(
+          model, [&](const Point& X) { return model.exact->displacement(X, 0).value; }, 1, values);
       return;
     }
     int half = 0;
     for (const VectorFormula* field : {&setup.initial_solid_velocity, &setup.initial_displacement}) {
-      if (!field->is_zero()) project_on_solid(model, [field](const Point& X) { return (*field)(X, 0); }, half, values);
+      if (!field->is_zero())
+        project_on_solid(
+            model, [field](const Point& X) { return (*field)(X, 0); }, half, values);
       ++half;
     }
   });
@@ -77,7 +81,8 @@ bool needs_projection(const Model& model, std::span<const double> initial) {
   collectively(model.mesh.comm, [&] {
     for (const Side& side : model.sides) {
       for (int a = 0; a < model.size.trace_vector; ++a) {
-        moves = moves || (side.on(Border::interface) && (initial[side.velocity[a]] != 0 || initial[side.displacement[a]] != 0));
+        moves = moves ||
+                (side.on(Border::interface) && (initial[side.velocity[a]] != 0 || initial[side.displacement[a]] != 0));
         const Condition* motion = model.setup.time.steady ? nullptr : side.rule->motion;
         moves = moves || (motion != nullptr && norm(motion->vector(load_point(&side.nodes[a - a % dim], dim), 0)) != 0);
       }
@@ -98,7 +103,8 @@ void set_initial_pressure(const Model& model, std::span<double> values) {
       const double value = pressure ? (*pressure)(model.centre(cell), 0) : 0;
       const std::span<const PetscInt> closure = model.layout.closure(cell);
       for (int a = 0; a < size.mesh; ++a) {
-        if (a < size.velocity || a >= size.pressure_traces) pressures[closure[a]] = std::max(pressures[closure[a]], value);
+        if (a < size.velocity || a >= size.pressure_traces)
+          pressures[closure[a]] = std::max(pressures[closure[a]], value);
       }
     }
   });
@@ -115,7 +121,8 @@ StoredState pack_state(const Model& model, std::span<const double> values, doubl
   for (PetscInt cell = 0; cell < std::ssize(model.mesh.cells); ++cell) {
     for (const PetscInt i : model.layout.closure(cell)) stored.closures.push_back(values[i]);
   }
-  for (int i = 0; i < 2 * std::ssize(model.boundaries.outlets()); ++i) stored.lumped.push_back(values[model.layout.lumped(i)]);
+  for (int i = 0; i < 2 * std::ssize(model.boundaries.outlets()); ++i)
+    stored.lumped.push_back(values[model.layout.lumped(i)]);
   return stored;
 }
 

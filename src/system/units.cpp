@@ -6,8 +6,7 @@
 
 namespace piola {
 
-double geometric_mean(MPI_Comm comm, const std::vector<PetscInt>& cells,
-                      const std::function<double(PetscInt)>& value) {
+double geometric_mean(MPI_Comm comm, const std::vector<PetscInt>& cells, const std::function<double(PetscInt)>& value) {
   std::array<double, 2> sums{0, static_cast<double>(cells.size())};
   for (const PetscInt cell : cells) sums[0] += std::log(value(cell));
   reduce_in_place(comm, sums, MPI_SUM);

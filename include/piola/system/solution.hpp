@@ -24,7 +24,8 @@ class Solution {
   virtual void sample_motion(PetscInt cell, const SamplePoints& points, std::span<PointValues> values) const {
     sample(cell, points, values);
   }
-  /// The displacement of a cell's nodes, laid out like Mesh::cell_nodes: the mesh's in the fluid, the body's in the solid.
+  /// The displacement of a cell's nodes, laid out like Mesh::cell_nodes: the mesh's in the fluid, the body's in the
+  /// solid.
   virtual void node_displacements(PetscInt cell, std::span<double> displacements) const = 0;
   /// The traces and the numerical flux on one facet of a fluid cell. `points` lie on that facet of the unit simplex.
   virtual void sample_facet(PetscInt cell, int facet, const SamplePoints& points,

@@ -13,7 +13,8 @@ FluidParameters parameters_for(const Model& model, Regime regime, const Units& u
             setup.stabilization, setup.upwind,    setup.scheme == Scheme::conservative};
   }
   // A trace of viscosity ties the traces to the cells.
-  const double viscosity = 1e-6 * fluid.density * units.fluid_size * units.fluid_size / units.time / setup.stabilization;
+  const double viscosity =
+      1e-6 * fluid.density * units.fluid_size * units.fluid_size / units.time / setup.stabilization;
   return {.density = fluid.density, .viscosity = viscosity, .stabilization = setup.stabilization, .convection = false};
 }
 
@@ -52,7 +53,8 @@ FluidCells::Batch FluidCells::load(const LocalState& state, std::span<const Pets
   return {batch_.data(), cells.size()};
 }
 
-void FluidCells::for_batches(const LocalState& state, const std::function<void(std::span<const PetscInt>, Batch)>& work) {
+void FluidCells::for_batches(const LocalState& state,
+                             const std::function<void(std::span<const PetscInt>, Batch)>& work) {
   for (std::span<const PetscInt> left = model_.fluid_cells; !left.empty();) {
     const std::span<const PetscInt> cells = left.first(std::min(left.size(), batch_.size()));
     work(cells, load(state, cells));
@@ -101,8 +103,8 @@ void FluidCells::momenta(const LocalState& state, std::span<double> local) {
   for_batches(state, [&](std::span<const PetscInt> cells, Batch batch) {
     kernel_->momenta(fluid_, batch, rows_.data());
     for (std::size_t lane = 0; lane < cells.size(); ++lane) {
-      scatter(&rows_[lane * size.cell_vector], model_.layout.closure(cells[lane]).subspan(size.velocity, size.cell_vector),
-              local);
+      scatter(&rows_[lane * size.cell_vector],
+              model_.layout.closure(cells[lane]).subspan(size.velocity, size.cell_vector), local);
     }
   });
 }

@@ -45,11 +45,13 @@ void Links::tie_mesh_to(const Side& side) {
 // vanish: a pressure there, or the change of the enclosed volume. The first cell is the same on any partition.
 void Links::pin_pressure(bool by_volume, double pressure_unit) {
   const Layout& layout = model_.layout;
-  const double first_here = model_.fluid_cells.empty() ? std::numeric_limits<double>::infinity()
-                                                       : static_cast<double>(model_.mesh.cells[model_.fluid_cells[0]].id);
+  const double first_here = model_.fluid_cells.empty()
+                                ? std::numeric_limits<double>::infinity()
+                                : static_cast<double>(model_.mesh.cells[model_.fluid_cells[0]].id);
   if (global_min(model_.mesh.comm, first_here) != first_here) return;
   const int count = model_.size.trace_nodes;
-  const std::span<const PetscInt> facet = layout.closure(model_.fluid_cells[0]).subspan(model_.size.pressure_traces, count);
+  const std::span<const PetscInt> facet =
+      layout.closure(model_.fluid_cells[0]).subspan(model_.size.pressure_traces, count);
   const std::vector<PetscInt> rows(facet.begin(), facet.end());
   const PetscInt pinned = by_volume ? layout.lumped(layout.lumped_count() - 1) : rows[0];
   links_.push_back({rows, {pinned}, std::vector(count, -1 / (count * pressure_unit * pressure_unit)), {}});

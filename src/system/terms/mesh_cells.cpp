@@ -94,7 +94,8 @@ void MeshCells::begin(const Stage& stage) {
   if (!source_) return;
   loads_.assign(rows_.size(), 0);
   for (std::size_t number = 0; number < model_.fluid_cells.size(); ++number) {
-    source_.add_nodal(model_.nodes(model_.fluid_cells[number]), stage.time, -stage.load * scale_, &loads_[number * width_]);
+    source_.add_nodal(model_.nodes(model_.fluid_cells[number]), stage.time, -stage.load * scale_,
+                      &loads_[number * width_]);
   }
 }
 

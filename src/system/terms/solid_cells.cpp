@@ -79,7 +79,8 @@ void SolidCells::jacobian(const LocalState& state, PetscInt number, Matrix block
 
 double SolidCells::energy(const LocalState& state) {
   double sum = 0;
-  for (PetscInt number = 0; number < element_count(); ++number) sum += kernel_->energy(load(state, number), closure_.data());
+  for (PetscInt number = 0; number < element_count(); ++number)
+    sum += kernel_->energy(load(state, number), closure_.data());
   return sum;
 }
 
@@ -87,7 +88,8 @@ std::vector<Tensor> SolidCells::cauchy_stress(const LocalState& state, PetscInt 
   const auto number = std::ranges::lower_bound(model_.solid_cells, cell) - model_.solid_cells.begin();
   const SolidCell data = load(state, static_cast<PetscInt>(number));
   std::vector<Tensor> stress(points.size());
-  for (int q = 0; q < points.size(); ++q) stress[q] = kernel_->cauchy_stress(data, &points.low_values[q * points.low_count]);
+  for (int q = 0; q < points.size(); ++q)
+    stress[q] = kernel_->cauchy_stress(data, &points.low_values[q * points.low_count]);
   return stress;
 }
 

@@ -62,7 +62,8 @@ PetscInt lumped_unknown(const Model& model, const Side& side) {
     const std::vector<const Condition*>& outlets = model.boundaries.outlets();
     return layout.lumped(2 * static_cast<int>(std::ranges::find(outlets, side.rule->main) - outlets.begin()));
   }
-  return model.keeps_volume && side.region == Region::fluid ? layout.lumped(layout.lumped_count() - 1) : layout.nowhere();
+  return model.keeps_volume && side.region == Region::fluid ? layout.lumped(layout.lumped_count() - 1)
+                                                            : layout.nowhere();
 }
 
 SurfacePoint moment_of(const Stage& stage) { return {.time = stage.time, .shift = stage.shift, .load = stage.load}; }
@@ -77,7 +78,8 @@ Surfaces::Surfaces(const Model& model, Regime regime, const Units& units)
     laws_.push_back(solid_laws(model, regime, rule));
   }
   for (const Side& side : model.sides) {
-    const std::vector<SurfaceLaw>& laws = laws_[2 * (side.rule - rules.data()) + (side.region == Region::solid ? 1 : 0)];
+    const std::vector<SurfaceLaw>& laws =
+        laws_[2 * (side.rule - rules.data()) + (side.region == Region::solid ? 1 : 0)];
     if (laws.empty()) continue;
     Loaded& facet = facets_.emplace_back(Loaded{&side, &laws, side.velocity, side.velocity});
     facet.columns.insert(facet.columns.end(), side.displacement.begin(), side.displacement.end());

@@ -15,9 +15,9 @@ template <int D, int K>
 struct FluidJacobian : FluidFields<D, K, double, double> {
   using Fields = FluidFields<D, K, double, double>;
   using Fields::inner, Fields::NB, Fields::NP, Fields::NT, Fields::NF, Fields::size, Fields::tables;
-  static constexpr int NU = NB * D;                                 ///< the cell's velocities
+  static constexpr int NU = NB * D;                                ///< the cell's velocities
   static constexpr int NV = size.pressure_traces - size.velocity;  ///< with the traces
-  static constexpr int NS = D * (D + 1) / 2;                        ///< components of a symmetric tensor
+  static constexpr int NS = D * (D + 1) / 2;                       ///< components of a symmetric tensor
 
   explicit FluidJacobian(const CellTables& bases)
       : Fields(bases), tests_(factor_rows() * NU), trials_(factor_rows() * NU) {}

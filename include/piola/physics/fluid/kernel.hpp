@@ -94,7 +94,8 @@ class FixedFluidKernel final : public FluidKernel {
 
   void load_batch(const FluidParameters& fluid, std::span<const FluidCell> cells) {
     for (int lane = 0; lane < lane_count; ++lane) {
-      load(fluid, cells[lane < std::ssize(cells) ? lane : 0], batch_, [lane](Pack& to, double value) { to[lane] = value; });
+      load(fluid, cells[lane < std::ssize(cells) ? lane : 0], batch_,
+           [lane](Pack& to, double value) { to[lane] = value; });
     }
   }
 
@@ -125,7 +126,8 @@ class FixedFluidKernel final : public FluidKernel {
 
 template <int D>
 std::unique_ptr<FluidKernel> make_fixed_fluid_kernel(int order) {
-  return for_order(order, []<int K>() -> std::unique_ptr<FluidKernel> { return std::make_unique<FixedFluidKernel<D, K>>(); });
+  return for_order(order,
+                   []<int K>() -> std::unique_ptr<FluidKernel> { return std::make_unique<FixedFluidKernel<D, K>>(); });
 }
 
 }  // namespace piola

@@ -17,7 +17,9 @@ class Links final : public Term {
   void begin(const Stage& stage) override;
   void add_residual(const LocalState& state, Residual& residual) override;
   [[nodiscard]] PetscInt element_count() const override { return static_cast<PetscInt>(links_.size()); }
-  [[nodiscard]] Element element(PetscInt number) const override { return {links_[number].rows, links_[number].columns}; }
+  [[nodiscard]] Element element(PetscInt number) const override {
+    return {links_[number].rows, links_[number].columns};
+  }
   void jacobian(const LocalState& state, PetscInt number, Matrix block) override;
 
  private:

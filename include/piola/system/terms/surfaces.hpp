@@ -15,7 +15,9 @@ class Surfaces final : public Term {
   [[nodiscard]] const char* name() const override { return "Surface"; }
   void add_residual(const LocalState& state, Residual& residual) override;
   [[nodiscard]] PetscInt element_count() const override { return static_cast<PetscInt>(facets_.size()); }
-  [[nodiscard]] Element element(PetscInt number) const override { return {facets_[number].rows, facets_[number].columns}; }
+  [[nodiscard]] Element element(PetscInt number) const override {
+    return {facets_[number].rows, facets_[number].columns};
+  }
   void jacobian(const LocalState& state, PetscInt number, Matrix block) override;
 
  private:
