@@ -39,6 +39,13 @@ install_dependencies() {
   install_missing "${packages[@]}" "$@"
 }
 
+# Installs exactly these releases from PyPI into build/python, which also sees the system's modules.
+install_python_tools() {
+  install_missing python3-venv
+  [[ -x $root/build/python/bin/pip ]] || /usr/bin/python3 -m venv --system-site-packages "$root/build/python"
+  "$root/build/python/bin/pip" install --quiet --disable-pip-version-check --no-compile --no-deps "$@"
+}
+
 # Configures build/ with the given CMake options.
 configure() {
   if [[ ! -e $root/build/CMakeCache.txt ]] && command -v ninja >/dev/null; then set -- -G Ninja "$@"; fi

@@ -14,7 +14,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::int64_t format_version = 1;
+constexpr std::int64_t frame_format_version = 1;
 constexpr std::string_view grid_start = "<Grid Name=\"step ";
 constexpr std::string_view grid_end = "</Grid>\n";
 
@@ -78,9 +78,9 @@ void FrameSeries::write(std::int64_t step, double time, Frame frame) {
   datasets.push_back(std::move(frame.cells));
 
   on_disk(comm_, [&] { fs::create_directories(folder_); });
-  write_partial_hdf5(comm_, path,
-                     {{"format", "piola frame"}, {"format_version", format_version}, {"step", step}, {"time", time}},
-                     datasets);
+  write_partial_hdf5(
+      comm_, path,
+      {{"format", "piola frame"}, {"format_version", frame_format_version}, {"step", step}, {"time", time}}, datasets);
   on_disk(comm_, [&] {
     fs::rename(partial_path(path), path);
     grids_[step] = grid;
@@ -110,7 +110,7 @@ void FrameSeries::write_index() const {
 <Information Name="piola_format_version" Value="{}"/>
 <Grid Name="{}" GridType="Collection" CollectionType="Temporal">
 )",
-                                 format_version, index_.stem().string());
+                                 frame_format_version, index_.stem().string());
   for (const auto& grid : grids_) text += grid.second;
   replace_file(index_, text + "</Grid>\n</Domain>\n</Xdmf>\n");
 }
