@@ -124,7 +124,7 @@ std::vector<OptionSection> build_table() {
             {"flux_NAME", "GROUPS", "record the outward flow rate and the mean pressure"},
             {"wall_shear", "GROUPS", "write the wall shear stress and its time averages on them"},
             {"wall_shear_start", "T", "the time at which the averages begin", "0"},
-            {"checkpoint_interval", "N", "write a checkpoint every N steps", "at the end only"},
+            {"checkpoint_interval", "N", "write a checkpoint every N steps", "every ten minutes"},
             {"restart", "FILE|latest", "resume from a checkpoint"}}},
           {"Solvers (PETSc's options; all others work too)",
            {{"pc_type", "lu|fieldsplit", "direct, or iterative with the splits solid, mesh and fluid", "lu"},
