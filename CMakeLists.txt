@@ -70,7 +70,15 @@ target_link_libraries(piola_library PUBLIC PkgConfig::PETSC MPI::MPI_CXX HDF5::H
   PkgConfig::MUPARSER PkgConfig::YAML_CPP ZLIB::ZLIB ${GMSH_LIBRARY} ${CMAKE_DL_LIBS})
 
 file(GLOB kernels CONFIGURE_DEPENDS src/physics/*.cpp src/physics/*/*.cpp)
-set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS "$<$<CONFIG:Release>:-O3>;-ffp-contract=fast")
+set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS "$<$<CONFIG:Release>:-O3>;-ffp-contract=fast"
+  SKIP_PRECOMPILE_HEADERS ON)
+
+# Precompiled headers shorten a clean build, but would defeat a compiler cache.
+if(NOT CMAKE_CXX_COMPILER_LAUNCHER AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  set(common_headers <algorithm> <array> <chrono> <cmath> <filesystem> <fstream> <functional> <map> <memory> <numeric>
+    <optional> <set> <span> <sstream> <string> <variant> <vector> <fmt/core.h>)
+  target_precompile_headers(piola_library PRIVATE ${common_headers})
+endif()
 
 add_executable(piola src/main.cpp)
 target_link_libraries(piola PRIVATE piola_library)
@@ -80,6 +88,13 @@ file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/piola")
 foreach(folder options meshes)
   file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${folder}" "${PROJECT_BINARY_DIR}/share/piola/${folder}" SYMBOLIC)
 endforeach()
+file(CREATE_LINK "${PROJECT_SOURCE_DIR}/src/plot" "${PROJECT_BINARY_DIR}/share/piola/python" SYMBOLIC)
+
+find_program(PIOLA_PYTHON python3 HINTS /usr/bin DOC "The Python of piola-plot: 3.10 or later, with h5py and matplotlib")
+if(NOT PIOLA_PYTHON)
+  set(PIOLA_PYTHON "/usr/bin/python3")
+endif()
+configure_file(src/plot/piola-plot.in piola-plot @ONLY)
 
 if(PIOLA_TESTS)
   enable_testing()

@@ -19,6 +19,10 @@ def environment():
     return os.environ | dict(line.split("=", 1) for line in lines if not line.startswith("#"))
 
 
+def launcher(ranks):
+    return [os.environ.get("MPIEXEC", "mpiexec"), "-n", str(ranks)] if ranks > 1 else []
+
+
 def split(arguments):
     """Strings are split as a shell would; paths and numbers stay one word."""
     return [word for item in arguments for word in (shlex.split(item) if isinstance(item, str) else [str(item)])]
@@ -45,9 +49,8 @@ class Program:
         self.folder = folder
 
     def start(self, *arguments, ranks=1):
-        launcher = [os.environ.get("MPIEXEC", "mpiexec"), "-n", str(ranks)] if ranks > 1 else []
         return subprocess.Popen(
-            [*launcher, str(EXECUTABLE), *split(arguments)],
+            [*launcher(ranks), str(EXECUTABLE), *split(arguments)],
             cwd=self.folder,
             env=environment(),
             stdin=subprocess.DEVNULL,
@@ -71,3 +74,10 @@ class Program:
 
     def __call__(self, *arguments, ranks=1, status=0):
         return self.finish(self.start(*arguments, ranks=ranks), status)
+
+
+def plot(*arguments):
+    """Runs the piola-plot beside the program, which must succeed without a warning, and returns what it printed."""
+    done = subprocess.run([EXECUTABLE.with_name("piola-plot"), *split(arguments)], capture_output=True, text=True)
+    assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
+    return done.stdout

@@ -1,0 +1,121 @@
+"""Reads the folder of a run, which may still be writing to it."""
+
+import csv
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree import ElementTree
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+Reals = NDArray[np.float64]
+Indices = NDArray[np.int64]
+History = dict[str, Reals]
+
+FORMAT_VERSION = 1
+COMPONENTS = {"Scalar": [], "Vector": list("xyz"), "Tensor": [row + column for row in "xyz" for column in "xyz"]}
+
+
+class InputError(Exception):
+    """What the user asked for cannot be drawn. The message gives the cause and the way out."""
+
+
+class NotWrittenError(InputError):
+    """The run has not written it, but still may."""
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
+    names = list(dict.fromkeys(known))
+    guess = "".join(f" Did you mean {match}?" for match in difflib.get_close_matches(name, names, 1))
+    return InputError(f"there is no {kind} {name}.{guess} There are: {', '.join(names)}.")
+
+
+def read_history(directory: Path) -> History:
+    """The columns of history.csv, without a last row that is still being written."""
+    path = directory / "history.csv"
+    if not path.is_file():
+        raise NotWrittenError(f"there is no {path}. Name the -output_dir of a run.")
+    text = path.read_text(encoding="utf-8-sig", errors="replace")
+    rows = [(line, row) for line, row in enumerate(csv.reader(text.split("\n")[:-1]), 1) if row]
+    if len(rows) < 2:
+        raise NotWrittenError(f"{path} has no rows yet. Wait for the run's first step.")
+    names = rows[0][1]
+    if "time" not in names:
+        raise InputError(f"{path} has no column time. Use the file as Piola wrote it.")
+    table = np.empty((len(rows) - 1, len(names)))
+    for index, (line, row) in enumerate(rows[1:]):
+        try:
+            table[index] = np.array(row, dtype=float).reshape(len(names))
+        except ValueError:
+            raise InputError(f"{path}:{line}: this is not a row of {len(names)} numbers. Mend or delete it.") from None
+    return dict(zip(names, table.T, strict=True))
+
+
+@dataclass
+class Frame:
+    """One field at one time, on quadratic cells."""
+
+    time: float
+    points: Reals  # on the moved mesh
+    cells: Indices  # 3, 6 or 10 points each, in VTK's order
+    solid: NDArray[np.bool_]  # for each cell
+    values: Reals  # a column for each component of the field
+
+
+@dataclass
+class Series:
+    """The frames of a run that hold a field."""
+
+    dataset: str
+    component: int | None  # unset for the whole field
+    on_wall: bool
+    times: Reals
+    files: list[Path]
+
+    def read(self, time: float, warp: float) -> Frame:
+        """The frame nearest to a time, with its displacement drawn `warp` times as large."""
+        index = int(np.abs(self.times - time).argmin())
+        try:
+            with h5py.File(self.files[index], "r", locking=False) as file:
+                cells, values = file["cells"][:], file[self.dataset][:]
+                points = file["points"][:] + (0 if warp == 1 else (warp - 1) * file["displacement"][:])
+                solid = np.zeros(len(cells), bool) if self.on_wall else file["region"][:, 0] == 1
+        except (OSError, KeyError):
+            raise NotWrittenError(f"{self.files[index]} is missing or damaged. Choose another time.") from None
+        chosen = values if self.component is None else values[:, [self.component]]
+        return Frame(self.times[index], points, cells, solid, chosen)
+
+
+def read_grids(index: Path) -> list[ElementTree.Element]:
+    try:
+        root = ElementTree.parse(index).getroot()
+    except FileNotFoundError:
+        return []
+    except ElementTree.ParseError as error:
+        raise InputError(f"{index} is damaged ({error}). Use the file as Piola wrote it.") from None
+    for note in root.iterfind(".//Information[@Name='piola_format_version']"):
+        if int(note.attrib["Value"]) > FORMAT_VERSION:
+            raise InputError(f"{index} is in format {note.attrib['Value']}. Use the piola-plot of a later release.")
+    return root.findall(".//Grid[@GridType='Uniform']")
+
+
+def find_series(directory: Path, field: str, wall_only: bool = False) -> Series:
+    """A field such as velocity, velocity_x or stress_xy, from the volume's frames or else from the wall's."""
+    known: list[str] = []
+    for on_wall in [True] if wall_only else [False, True]:
+        grids = read_grids(directory / ("wall.xdmf" if on_wall else "solution.xdmf"))
+        for attribute in grids[-1].iterfind("Attribute[@Center='Node']") if grids else []:
+            name = attribute.attrib["Name"]
+            known.append(name)
+            parts = [f"{name}_{suffix}" for suffix in COMPONENTS[attribute.attrib["AttributeType"]]]
+            if field == name or field in parts:
+                times = [float(time.attrib["Value"]) for grid in grids for time in grid.iterfind("Time")]
+                files = [directory / grid.findtext("Geometry/DataItem", "").split(":")[0] for grid in grids]
+                return Series(name, None if field == name else parts.index(field), on_wall, np.array(times), files)
+    if not known:
+        cure = "-wall_shear GROUPS" if wall_only else "an -output_interval above 0"
+        raise NotWrittenError(f"{directory} has no such frames. Name the -output_dir of a run with {cure}.")
+    raise unknown_name("field", field, known)
