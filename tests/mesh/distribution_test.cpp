@@ -1,6 +1,9 @@
 #include <gtest/gtest.h>
 #include <petscdmplex.h>
 #include <petscsf.h>
+#if defined(__GLIBC__)
+#include <malloc.h>
+#endif
 
 #include <algorithm>
 #include <numeric>
@@ -156,6 +159,23 @@ TEST(ParallelDistribution, RanksCostAlike) {
   EXPECT_LT(imbalance(load(shipped("tube.geo"))), 1.05);
   EXPECT_LT(imbalance(load(shipped("square.geo", 1, 5))), 1.05);
 }
+
+#if defined(__GLIBC__)
+TEST(ParallelDistribution, NoRankKeepsMoreThanItsShare) {
+  const auto bytes_kept = [](MPI_Comm comm) {
+    const auto in_use = [] { return static_cast<double>(mallinfo2().uordblks + mallinfo2().hblkhd); };
+    const double before = in_use();
+    const Mesh mesh = load_mesh(comm, shipped("square.geo", 0.02), 2);
+    return in_use() - before;
+  };
+  bytes_kept(MPI_COMM_WORLD);  // the libraries keep some tables from their first use
+  bytes_kept(MPI_COMM_SELF);
+  const double whole = bytes_kept(MPI_COMM_SELF);
+  if (whole == 0) GTEST_SKIP() << "another allocator stands in for glibc's";
+  // A rank with only solid cells has 1.5 times the mean number.
+  EXPECT_LT(bytes_kept(MPI_COMM_WORLD), 1.7 * whole / size_of(MPI_COMM_WORLD));
+}
+#endif
 
 /// The tube's cells as the partitioner takes them.
 class Partition : public testing::Test {
