@@ -66,9 +66,8 @@ def parse():
     return options
 
 
-def _solve(options, output):
+def _solve(system, options, output):
     """Solves the case, writes its history to `output`, and returns the summary."""
-    system = System(cases.build(options), options)
     newton, monitor = Newton(system, options.tolerance, options.patience), Monitor(system)
     ready, clock = cpu_seconds(), time.perf_counter()
     steady = options.scheme == "steady"
@@ -98,9 +97,11 @@ def run(options):
     """Solves the case into its output directory, and returns the summary."""
     ng.SetNumThreads(options.threads)
     ng.SetHeapSize(50_000_000)
-    options.output_dir.mkdir(parents=True, exist_ok=True)
-    with open(options.output_dir / "history.csv", "w") as output, ng.TaskManager():
-        return _solve(options, output)
+    with ng.TaskManager():
+        system = System(cases.build(options), options)  # first, so that a bad mesh leaves an earlier history alone
+        options.output_dir.mkdir(parents=True, exist_ok=True)
+        with open(options.output_dir / "history.csv", "w") as output:
+            return _solve(system, options, output)
 
 
 def main():
