@@ -19,6 +19,7 @@ struct Row {
   std::vector<std::string> cells;
   char separator = ' ';
   std::size_t line = 0;
+  std::string text{};
 };
 
 std::vector<std::string> split_outside_quotes(const std::string& line, char separator) {
@@ -73,25 +74,25 @@ bool is_heading(const Row& row) {
   return row.cells.size() > 2 && row.separator == ' ' && !is_number(row.cells[1]);
 }
 
-std::pair<double, double> numbers_in(const Row& row, const std::string& text, const std::string& file) {
+std::pair<double, double> numbers_in(const Row& row, const std::string& file) {
   const auto time = number_in(row.cells.front());
   const auto value = number_in(row.cells.back());
   if (row.cells.size() == 2 && time && value) return {*time, *value};
   throw error_at(file, row.line,
                  fmt::format("expected two numbers, a time and a value, but found {}. Remove other columns, units and "
                              "thousands separators; with decimal commas, put ; between the columns.",
-                             abridged(text)));
+                             abridged(row.text)));
 }
 
-/// A word and a number right above the first row may be a row whose time is damaged.
+/// A line that ends like the first row, right above it, may be a row whose time is damaged.
 void refuse_damaged_heading(const Row& heading, const Row& first, const std::string& file) {
-  if (heading.line + 1 != first.line || heading.cells.size() != 2 || heading.separator != first.separator ||
-      !number_in(heading.cells.back())) {
-    return;
-  }
-  throw error_at(
-      file, heading.line,
-      abridged(heading.cells.front()) + " is not a time. Correct it, or begin the line with # if it is a title.");
+  const std::vector<std::string> cells = heading.separator == first.separator
+                                             ? heading.cells
+                                             : without_margins(split_outside_quotes(heading.text, first.separator));
+  if (heading.line + 1 != first.line || cells.size() < 2 || !number_in(cells.back())) return;
+  if (cells.size() > 2 && !number_in(cells[cells.size() - 2])) return;
+  throw error_at(file, heading.line,
+                 abridged(cells.front()) + " is not a time. Correct it, or begin the line with # if it is a title.");
 }
 
 void refuse_other_separator(const Row& previous, const Row& row, const std::string& file) {
@@ -154,9 +155,10 @@ Table::Table(const std::string& text, std::string file, std::optional<double> pe
     const std::string line = trimmed(whole_line.substr(0, whole_line.find("# ")));
     Row row = split_row(line);
     row.line = number;
+    row.text = line;
     if (row.cells.empty() || is_comment(row)) continue;
     if (!times_.empty() || !is_heading(row)) {
-      const auto [time, value] = numbers_in(row, line, file_);
+      const auto [time, value] = numbers_in(row, file_);
       if (times_.empty()) refuse_damaged_heading(previous, row, file_);
       if (!times_.empty()) refuse_other_separator(previous, row, file_);
       add_row(time, value, number);

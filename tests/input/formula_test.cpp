@@ -205,6 +205,8 @@ TEST(Table, WhatIsDamagedOrAmbiguousIsRefusedWithFileAndLine) {
                              {"0,1\n1,#N/A\n2,1", "q.csv:2: expected two numbers"},
                              {"0,1\n#N/A,2\n2,1", "q.csv:2: expected two numbers"},
                              {"t,q\nn/a,1\n1,2\n2,1", "q.csv:2: n/a is not a time"},
+                             {"t,q\nca. 0,1.5\n1,2\n2,1", "q.csv:2: ca. 0 is not a time"},
+                             {"ca. 0 1.5\n1 2\n2 1", "q.csv:1: ca. is not a time"},
                              {"0,1\n1,\n2,1", "q.csv:2: expected two numbers"},
                              {"0,1\n1,nan", "q.csv:2: expected two numbers"},
                              {"0,1\n1,2\nTotal,3", "q.csv:3: expected two numbers"},

@@ -1,0 +1,89 @@
+"""Options as the program's user meets them."""
+
+import shutil
+
+import numpy as np
+import pytest
+
+from support import program
+
+CASE = """\
+-mesh square.geo
+-mesh_size_factor 0.5
+-order 1
+-fluid_density 1
+-fluid_viscosity 1
+-solid_density 1
+-solid_young 100
+-solid_poisson 0.3
+-bc_clamp right
+-bc_pressure_left 1
+-ts_dt 0.1
+-ts_max_steps 2
+"""
+
+
+@pytest.fixture(autouse=True)
+def case_file(tmp_path):
+    (tmp_path / "case.opts").write_text(CASE)
+    (tmp_path / "short.csv").write_text("t,p\n0,0\n0.1,1\n")
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("-fluid_densty 2", "Did you mean -fluid_density?"),
+        ("-table_p short.csv -bc_pressure_left p(t)", "short.csv:3: the table ends at 0.1"),
+        ("-fluid_force 0,0,1", "-fluid_force: the mesh is 2D"),
+        ("-bc_clamp rigt", "Did you mean right?"),
+        ("-bc_velocity_left 1,0", "both act on"),
+        ("-probe_far 2,2", "-probe_far"),
+        ("-ksp_type gmrs", "gmrs"),
+    ],
+)
+def test_bad_input_gets_one_message_and_status_2(piola, options, message, ranks):
+    run = piola("-options_file case.opts", options, ranks=ranks, status=2)
+    ours = run.stderr.split("-" * 70)[0]  # mpiexec adds a ruled note on the status
+    assert run.stderr.count(message) == 1
+    assert len(ours.splitlines()) == 1
+    assert len(run.history.get("step", [])) <= 1
+
+
+def test_run_opts_repeats_a_case_from_another_folder(piola, tmp_path):
+    (tmp_path / "débit 1.csv").write_text("Temps;Pression\r\n0;0\r\n0,5;2,5\r\n", encoding="utf-16")
+    name = 'tip, "é" #1'
+    first = piola(
+        "-options_file case.opts -table_p 'débit 1.csv' -bc_pressure_left '-p(t) * y'",
+        f"'-probe_{name}' 0.5,0.5 -snes_rtol 1e-12",
+    )
+    (tmp_path / "elsewhere").mkdir()
+    again = program.Program(tmp_path / "elsewhere")("-options_file ../output/run.opts", ranks=2)
+    assert list(again.history) == list(first.history)
+    assert first.history[f"{name}_dx"][-1] < 0  # suction pulls the solid to the left
+    for column in ("time", "energy", f"{name}_dx", f"{name}_dy"):
+        np.testing.assert_allclose(again.history[column], first.history[column], rtol=1e-7)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_only_unused_petsc_options_get_a_warning(piola, ranks):
+    run = piola("-options_file case.opts -snes_monitr -snes_rtol 1e-9 -ksp_monitor -log_view :log.txt", ranks=ranks)
+    assert run.stderr.count("Nothing has used -snes_monitr (did you mean -snes_monitor?). ") == 1
+    assert run.history["step"][-1] == 2
+
+
+def test_help_is_short_and_printed_once(piola):
+    alone = piola().stdout
+    assert "-fluid_density" in alone
+    assert len(alone.splitlines()) < 120
+    assert piola("-options_file case.opts -help", ranks=2).stdout == alone
+
+
+def test_shipped_files_are_found_by_bare_name_when_installed(piola, root, tmp_path, monkeypatch):
+    prefix = tmp_path / "prefix"
+    for folder in ("bin", "share/piola/options", "share/piola/meshes"):
+        (prefix / folder).mkdir(parents=True)
+    (prefix / "share/piola/options/installed.opts").write_text(CASE + "-mesh installed.geo\n")
+    shutil.copy(root / "meshes/square.geo", prefix / "share/piola/meshes/installed.geo")
+    monkeypatch.setattr(program, "EXECUTABLE", shutil.copy(program.EXECUTABLE, prefix / "bin"))
+    assert "installed.geo" in piola("-options_file installed.opts -check").stdout
