@@ -22,6 +22,9 @@ endfunction()
 
 file(STRINGS support/mpi.env mpi_environment REGEX "^[A-Z]")
 
+# Runs that share Open MPI's session folder remove it under each other.
+set(own_folder "OMPI_MCA_orte_tmpdir_base=${CMAKE_CURRENT_BINARY_DIR}/mpi")
+
 # One test program a layer. Suites named Parallel* run on three ranks as well.
 foreach(layer element physics petsc input mesh system solver output)
   file(GLOB layer_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${layer}/*.cpp)
@@ -29,11 +32,11 @@ foreach(layer element physics petsc input mesh system solver output)
   if(layer_sources)
     add_test_program(${layer}_tests ${layer_sources})
     add_test(NAME ${layer} COMMAND ${layer}_tests)
-    set_tests_properties(${layer} PROPERTIES ENVIRONMENT "${mpi_environment}")
+    set_tests_properties(${layer} PROPERTIES ENVIRONMENT "${mpi_environment};${own_folder}/${layer}")
     if(NOT layer MATCHES "element|physics")
       add_test(NAME ${layer}_parallel COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3
         $<TARGET_FILE:${layer}_tests> --gtest_filter=*Parallel*)
-      set_tests_properties(${layer}_parallel PROPERTIES ENVIRONMENT "${mpi_environment}")
+      set_tests_properties(${layer}_parallel PROPERTIES ENVIRONMENT "${mpi_environment};${own_folder}/${layer}3")
     endif()
   endif()
 endforeach()

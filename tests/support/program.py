@@ -4,6 +4,7 @@ import csv
 import os
 import shlex
 import subprocess
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,11 +13,14 @@ import numpy as np
 ROOT = Path(__file__).resolve().parents[2]
 EXECUTABLE = Path(os.environ.get("PIOLA", ROOT / "build" / "piola")).resolve()
 HANG_SECONDS = 900
+MPI_FOLDERS = tempfile.TemporaryDirectory(prefix="piola-mpi-")
 
 
 def environment():
     lines = (ROOT / "tests" / "support" / "mpi.env").read_text().splitlines()
-    return os.environ | dict(line.split("=", 1) for line in lines if not line.startswith("#"))
+    # Runs that share Open MPI's session folder remove it under each other.
+    own_folder = {"OMPI_MCA_orte_tmpdir_base": tempfile.mkdtemp(dir=MPI_FOLDERS.name)}
+    return os.environ | own_folder | dict(line.split("=", 1) for line in lines if not line.startswith("#"))
 
 
 def launcher(ranks):
