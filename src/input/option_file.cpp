@@ -89,6 +89,9 @@ bool begins_option(const Word& word, bool in_formula) {
   const auto rest = word.quoted ? std::nullopt : after_dashes(word.text);
   if (!rest || !in_formula) return rest.has_value();
   const std::string name = rest->substr(0, rest->find('='));
+  // A group's name may hold signs, as in -bc_velocity_inlet(1); but -force_x*2 is a term.
+  if (lower_case(name).starts_with("bc_") || lower_case(name).starts_with("probe_"))
+    return match_option(name).has_value();
   if (name.size() == 1 || name.find_first_of("+*/^(),") != std::string::npos) return false;
   return match_option(name) || looks_like_petsc_option(name);
 }

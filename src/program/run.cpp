@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <stdexcept>
 
@@ -79,7 +81,7 @@ int run(const std::vector<std::string>& arguments, const StepObserver& observe) 
     return 0;
   } catch (const std::exception&) {
     const Failure failure = failures.await_all();
-    warn(comm, failure.what());
+    if (rank_of(comm) == 0) fmt::print(stderr, "piola: error: {}\n", failure.what());
     return static_cast<int>(failure.status());
   }
 }

@@ -164,6 +164,11 @@ TEST(ParallelCommandLine, AFormulaMayBeginWithAMinusAndComeInPieces) {
             "-mesh \"/a b.msh\"\n");
 }
 
+TEST(ParallelCommandLine, ANameWithSignsEndsAFormula) {
+  EXPECT_EQ(typed({"-define_a", "1", "-force_x*2", "-bc_pressure_out(1)", "0"}).as_text(),
+            "-define_a \"1 -force_x*2\"\n-bc_pressure_out(1) 0\n");
+}
+
 TEST(ParallelCommandLine, AStrayWordIsRefused) {
   expect_refusals([](const std::string& line) { typed(split_at(line, ' ')); },
                   {{"case.opts", "write -options_file case.opts"},

@@ -47,6 +47,7 @@ def test_bad_input_gets_one_message_and_status_2(piola, options, message, ranks)
     ours = run.stderr.split("-" * 70)[0]  # mpiexec adds a ruled note on the status
     assert run.stderr.count(message) == 1
     assert len(ours.splitlines()) == 1
+    assert ours.startswith("piola: error: ")
     assert len(run.history.get("step", [])) <= 1
 
 
