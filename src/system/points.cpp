@@ -5,11 +5,45 @@
 
 #include <algorithm>
 #include <bit>
+#include <functional>
+#include <numeric>
 
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
 
 namespace piola {
+namespace {
+
+/// Puts consecutive points in reverse Cuthill-McKee order. Each cell joins `dim + 1` of them, which `place_of` names.
+void sort_by_neighbours(const Mesh& mesh, std::span<PetscInt> points,
+                        const std::function<PetscInt(const Cell&, int)>& place_of) {
+  const auto count = static_cast<PetscInt>(points.size());
+  const int corners = mesh.dim + 1;
+  std::vector<PetscInt> lengths(count, 1);
+  for (const Cell& cell : mesh.cells) {
+    for (int i = 0; i < corners; ++i) lengths[place_of(cell, i)] = std::min(lengths[place_of(cell, i)] + mesh.dim, count);
+  }
+  Owned<Mat> graph;
+  check(MatCreateSeqAIJ(PETSC_COMM_SELF, count, count, 0, lengths.data(), graph.out()));
+  check(MatSetOption(graph, MAT_USE_INODES, PETSC_FALSE));
+  const std::array<double, 16> zeros{};
+  for (const Cell& cell : mesh.cells) {
+    std::array<PetscInt, 4> places{};
+    for (int i = 0; i < corners; ++i) places[i] = place_of(cell, i);
+    check(MatSetValues(graph, corners, places.data(), corners, places.data(), zeros.data(), INSERT_VALUES));
+  }
+  check(MatAssemblyBegin(graph, MAT_FINAL_ASSEMBLY));
+  check(MatAssemblyEnd(graph, MAT_FINAL_ASSEMBLY));
+  Owned<IS> rows;
+  Owned<IS> columns;
+  const PetscInt* order = nullptr;
+  check(MatGetOrdering(graph, MATORDERINGRCM, rows.out(), columns.out()));
+  check(ISGetIndices(rows, &order));
+  std::transform(order, order + count, points.begin(), [first = points[0]](PetscInt place) { return first + place; });
+  check(ISRestoreIndices(rows, &order));
+}
+
+}  // namespace
 
 PointNumbers numbers_on_points(const Mesh& mesh) {
   PetscInt end = 0;
@@ -42,15 +76,16 @@ std::vector<int> point_owners(const Mesh& mesh) {
 }
 
 std::vector<PetscInt> owned_points(const Mesh& mesh) {
-  if (mesh.cells.empty()) return {};
   const std::vector<int> owners = point_owners(mesh);
-  Owned<IS> ordering;
-  const PetscInt* places = nullptr;
-  check(DMPlexGetOrdering(mesh.dm, MATORDERINGRCM, nullptr, ordering.out()));
-  check(ISGetIndices(ordering, &places));
   std::vector<PetscInt> points(owners.size());
-  for (PetscInt point = 0; point < std::ssize(points); ++point) points[places[point]] = point;
-  check(ISRestoreIndices(ordering, &places));
+  std::iota(points.begin(), points.end(), 0);
+  if (mesh.cells.empty()) return points;
+  std::array<PetscInt, 2> vertices{};
+  check(DMPlexGetDepthStratum(mesh.dm, 0, &vertices[0], &vertices[1]));
+  sort_by_neighbours(mesh, std::span(points).subspan(vertices[0], vertices[1] - vertices[0]),
+                     [&](const Cell& cell, int v) { return cell.vertices[v] - vertices[0]; });
+  sort_by_neighbours(mesh, std::span(points).subspan(mesh.first_facet, mesh.facets.size()),
+                     [](const Cell& cell, int f) { return cell.facets[f]; });
   std::erase_if(points, [&owners, rank = rank_of(mesh.comm)](PetscInt point) { return owners[point] != rank; });
   return points;
 }

@@ -16,7 +16,7 @@ PointNumbers numbers_on_points(const Mesh& mesh);
 void combine_on_points(const Mesh& mesh, PointNumbers& numbers, MPI_Op operation);
 /// The rank that owns each point.
 std::vector<int> point_owners(const Mesh& mesh);
-/// The points that this rank owns, in reverse Cuthill-McKee order within each dimension.
+/// The points that this rank owns. Facets and vertices are in reverse Cuthill-McKee order, which suits ILU.
 std::vector<PetscInt> owned_points(const Mesh& mesh);
 
 /// Unknowns on points, numbered through all ranks.
