@@ -80,6 +80,10 @@ class Planner {
                      {"mg_levels_ksp_type", "richardson"},
                      {"mg_levels_ksp_max_it", "1"},
                      {"mg_coarse_ksp_type", "preonly"}});
+    // Undamped, ILU amplifies some errors in poorly shaped tetrahedra.
+    if (find_option(prefix + "mg_levels_ksp_type") == "richardson") {
+      default_option(prefix + "mg_levels_ksp_richardson_scale", "0.75");
+    }
     // On one rank the subdomain is the whole matrix, and Schwarz would only copy it.
     const std::string smoother = prefix + "mg_levels_";
     const bool whole = size_of(block.space().comm()) == 1 && !find_option(smoother + "sub_pc_type") &&
