@@ -31,7 +31,8 @@ StepControl::StepControl(const Equations& equations, TS ts)
   check(TSSetMaxStepRejections(ts, 5));
   check(TSSetErrorIfStepFails(ts, PETSC_FALSE));
   check(TSSetMaxTime(ts, std::numeric_limits<double>::max()));
-  check(TSSetMaxSteps(ts, std::numeric_limits<PetscInt>::max()));
+  // With both limits at their largest, TSStep takes them for unset and refuses.
+  check(TSSetMaxSteps(ts, std::numeric_limits<PetscInt>::max() - 1));
   // A start from rest has a relative error of order 1 at any step.
   if (find_option("ts_adapt_type").value_or("none") != "none") {
     default_option("ts_adapt_dt_min", fmt::format("{}", settings_.step / 100));
