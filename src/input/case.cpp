@@ -9,6 +9,7 @@
 #include "piola/input/formula_scope.hpp"
 #include "piola/input/option_table.hpp"
 #include "piola/input/options.hpp"
+#include "piola/input/paths.hpp"
 #include "piola/input/slips.hpp"
 #include "piola/input/text.hpp"
 #include "piola/input/values.hpp"
@@ -258,6 +259,9 @@ Case read_case(MPI_Comm comm, const Options& options) {
   const std::vector<std::string> warnings = read_materials(options, setup);
   setup.time = read_time(options);
   setup.output = read_output(options);
+  on_first_rank(comm, [&] {
+    for (const Option& option : options.entries()) check_viewer_file(option, setup.output.directory);
+  });
   FormulaReader formulas(options, read_scope(comm, options), setup);
   formulas.read_fields();
   formulas.read_conditions();

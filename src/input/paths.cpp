@@ -1,10 +1,13 @@
 #include "piola/input/paths.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <cstdlib>
 #include <vector>
 
 #include "piola/input/suggest.hpp"
+#include "piola/input/text.hpp"
 
 namespace piola {
 namespace {
@@ -55,6 +58,21 @@ fs::path absolute_path(const fs::path& file) {
   fs::path whole = fs::absolute(file, error);
   const fs::path folder = fs::weakly_canonical(whole.parent_path(), error);
   return error ? whole : folder / whole.filename();
+}
+
+void check_viewer_file(const Option& option, const fs::path& output_folder) {
+  const auto name_has = [&option](const char* word) { return option.name.find(word) != std::string::npos; };
+  if (option.spec != nullptr || !(name_has("view") || name_has("monitor") || name_has("converged_reason"))) return;
+  const std::vector<std::string> parts = split_at(option.value, ':');  // type:file:format:mode
+  if (parts.size() < 2 || parts[1].empty() || parts[1].find('$') != std::string::npos) return;
+  if (parts[1] == "stdout" || parts[1] == "stderr" || parts[0] == "draw" || parts[0] == "socket") return;
+  const fs::path file = absolute_path(parts[1]);
+  if (file.parent_path() == absolute_path(output_folder / "file").parent_path()) return;
+  std::error_code ignored;
+  const fs::path changed = fs::exists(file, ignored) ? file : file.parent_path() / "";
+  if (fs::is_directory(file, ignored) || access(changed.c_str(), W_OK) != 0)
+    throw option_error(option,
+                       "that file cannot be written. Name one in a folder that exists and that you can write to.");
 }
 
 }  // namespace piola

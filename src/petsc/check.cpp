@@ -31,7 +31,7 @@ PetscErrorCode record_error(MPI_Comm /*comm*/, int /*line*/, const char* functio
 bool comes_from_options(int code) {
   return code == PETSC_ERR_ARG_UNKNOWN_TYPE || code == PETSC_ERR_ARG_OUTOFRANGE || code == PETSC_ERR_ARG_WRONG ||
          code == PETSC_ERR_ARG_INCOMP || code == PETSC_ERR_SUP || code == PETSC_ERR_USER ||
-         code == PETSC_ERR_USER_INPUT || code == PETSC_ERR_ARG_WRONGSTATE;
+         code == PETSC_ERR_USER_INPUT || code == PETSC_ERR_ARG_WRONGSTATE || code == PETSC_ERR_MISSING_FACTOR;
 }
 
 }  // namespace

@@ -179,6 +179,16 @@ TEST_F(ParallelTables, EveryRankRefusesABadTableBeforeTheRun) {
   expect_refusals(case_with, {{"-table_q absent.csv", "a.opts:2: -table_q: Cannot read /cases/absent.csv"}});
 }
 
+using ParallelViewers = WithFiles;
+
+TEST_F(ParallelViewers, AFileThatCannotBeWrittenIsRefusedBeforeTheRun) {
+  const std::string file = write("log.txt", "");
+  EXPECT_NO_THROW(case_with(fmt::format("-log_view :{0} -ksp_view ascii:{0}2 -snes_view ::ascii_info", file)));
+  EXPECT_NO_THROW(case_with(fmt::format("-output_dir {0}3 -log_view :{0}3/log.txt", file)));
+  expect_refusals(case_with, {{"-log_view :" + file + "3/log.txt", "that file cannot be written"},
+                              {"-snes_monitor ascii:" + file + "/log.txt", "that file cannot be written"}});
+}
+
 std::string reference() { return read_text_file(PIOLA_SOURCE_DIR "/docs/options.md", max_option_file_bytes); }
 
 TEST(Reference, TheManualAndHelpListExactlyTheOptionsOfTheCode) {

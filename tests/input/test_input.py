@@ -40,6 +40,7 @@ def case_file(tmp_path):
         ("-bc_velocity_left 1,0", "both act on"),
         ("-probe_far 2,2", "-probe_far"),
         ("-ksp_type gmrs", "gmrs"),
+        ("-pc_factor_mat_solver_type mump", "solver type mump"),
     ],
 )
 def test_bad_input_gets_one_message_and_status_2(piola, options, message, ranks):

@@ -17,4 +17,8 @@ std::filesystem::path named_or_shipped_file(const Option& option, const std::str
 /// Resolves the folders, where .. may pass through a link, but not the last name, whose extension matters.
 std::filesystem::path absolute_path(const std::filesystem::path& file);
 
+/// Throws an input error if `option` is a PETSc viewer, such as -log_view :log.txt, whose file cannot be written. PETSc
+/// would find that out on rank 0 alone, perhaps after the run. `output_folder` need not exist yet.
+void check_viewer_file(const Option& option, const std::filesystem::path& output_folder);
+
 }  // namespace piola
