@@ -27,6 +27,19 @@ double real_option(const std::string& name, double fallback) {
   return fallback;
 }
 
+ScopedDefaults::~ScopedDefaults() {
+  for (const std::string& name : names_) static_cast<void>(PetscOptionsClearValue(nullptr, name.c_str()));
+}
+
+std::string ScopedDefaults::set(const std::string& name, const std::string& value) {
+  if (!find_option(name)) names_.push_back("-" + name);
+  return default_option(name, value);
+}
+
+void ScopedDefaults::set(const std::string& prefix, std::initializer_list<std::pair<const char*, const char*>> settings) {
+  for (const auto& [name, value] : settings) set(prefix + name, value);
+}
+
 std::vector<std::string> unread_options() {
   PetscInt count = 0;
   char** names = nullptr;

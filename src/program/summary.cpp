@@ -4,7 +4,7 @@
 
 #include "piola/input/text.hpp"
 #include "piola/petsc/collective.hpp"
-#include "piola/petsc/option_database.hpp"
+#include "piola/solver/defaults.hpp"
 
 namespace piola {
 namespace {
@@ -44,8 +44,7 @@ double memory_estimate(const Model& model, double unknowns) {
   const double sparse = 12 * (fluid_cells * fluid[1] + solid_cells * solid[1]);
   const double cells = fluid_cells + solid_cells;
   const double fill = size.dim == 2 ? 0.3 * std::log2(cells + 2) : 0.5 * std::cbrt(cells);
-  const bool direct = find_option("pc_type").value_or("lu") == "lu";
-  return 1e8 * size_of(model.mesh.comm) + 400 * unknowns + dense + sparse * (direct ? 2.3 + fill : 5);
+  return 1e8 * size_of(model.mesh.comm) + 400 * unknowns + dense + sparse * (solves_directly() ? 2.3 + fill : 5);
 }
 
 }  // namespace

@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "piola/petsc/check.hpp"
-#include "piola/solver/coarse_space.hpp"
+#include "piola/solver/aggregation.hpp"
 
 namespace piola {
 namespace {
@@ -30,12 +30,6 @@ Block& block_of(DM dm) {
   return *static_cast<Block*>(block);
 }
 
-template <class Handle>
-Handle new_reference(Handle handle) {
-  check(PetscObjectReference(reinterpret_cast<PetscObject>(handle)));
-  return handle;
-}
-
 PetscErrorCode decompose(DM dm, PetscInt* count, char*** names, IS** rows, DM** parts) {
   return guarded([&] {
     Block& block = block_of(dm);
@@ -47,7 +41,7 @@ PetscErrorCode decompose(DM dm, PetscInt* count, char*** names, IS** rows, DM** 
     for (std::size_t i = 0; i < splits.size(); ++i) {
       if (names != nullptr) check(PetscStrallocpy(splits[i].name.c_str(), *names + i));
       if (rows != nullptr) (*rows)[i] = block.rows_of(splits[i].kinds).release();
-      if (parts != nullptr) (*parts)[i] = new_reference(block.part(splits[i].kinds).dm());
+      if (parts != nullptr) (*parts)[i] = shared(block.part(splits[i].kinds).dm()).release();
     }
   });
 }
@@ -57,24 +51,28 @@ PetscErrorCode regroup(DM dm, PetscInt count, const PetscInt numbers[], IS* rows
     Block& block = block_of(dm);
     const Kinds kinds = block.union_of({numbers, static_cast<std::size_t>(count)});
     if (rows != nullptr) *rows = block.rows_of(kinds).release();
-    if (part != nullptr) *part = new_reference(block.part(kinds).dm());
+    if (part != nullptr) *part = shared(block.part(kinds).dm()).release();
   });
 }
 
 PetscErrorCode coarsen(DM dm, MPI_Comm /*comm*/, DM* coarse) {
-  return guarded([&] { *coarse = new_reference(block_of(dm).coarser().dm()); });
+  return guarded([&] {
+    const Block* coarser = block_of(dm).coarser();
+    if (coarser == nullptr) throw input_error("-pc_mg_levels: this mesh does not have that many levels. Ask for fewer.");
+    *coarse = shared(coarser->dm()).release();
+  });
 }
 
 PetscErrorCode interpolate(DM coarse, DM /*fine*/, Mat* interpolation, Vec* scale) {
   return guarded([&] {
-    *interpolation = new_reference(block_of(coarse).interpolation());
+    *interpolation = shared(block_of(coarse).interpolation()).release();
     if (scale != nullptr) *scale = nullptr;
   });
 }
 
 }  // namespace
 
-Block::Block(Space space, bool nested) : space_(std::move(space)) {
+Block::Block(Space space, bool nested, MatrixSource matrix) : space_(std::move(space)), matrix_(std::move(matrix)) {
   check(DMShellCreate(space_.comm(), dm_.out()));
   check(DMShellSetContext(dm_, this));
   check(DMShellSetCreateFieldDecomposition(dm_, decompose));
@@ -126,34 +124,40 @@ Kinds Block::union_of(std::span<const PetscInt> numbers) const {
 
 Block& Block::part(Kinds kinds) {
   std::unique_ptr<Block>& part = parts_[kinds];
-  if (!part) part = std::make_unique<Block>(Space(space_, kinds), true);
+  if (part) return *part;
+  part = std::make_unique<Block>(Space(space_, kinds), true, [this, kinds] {
+    const Owned<IS> rows = rows_of(kinds);
+    Owned<Mat> block;
+    check(MatCreateSubMatrix(matrix_(), rows, rows, MAT_INITIAL_MATRIX, block.out()));
+    return block;
+  });
   return *part;
 }
 
 Owned<IS> Block::rows_of(Kinds kinds) {
-  std::vector<PetscInt> rows;
-  for (PetscInt row = 0; row < space_.size(); ++row) {
-    if ((bit_of(space_[row].kind) & kinds) != 0) rows.push_back(space_.start() + row);
-  }
   const Space& space = part(kinds).space();
-  Owned<IS> set;
-  check(ISCreateGeneral(space_.comm(), std::ssize(rows), rows.data(), PETSC_COPY_VALUES, set.out()));
-  if (space.block_size() > 1) {
-    check(ISSetBlockSize(set, space.block_size()));
-    check(PetscObjectCompose(set.object(), "nearnullspace", space.rigid_motions().object()));
-  }
-  return set;
+  Owned<IS> rows = space_.rows_of(kinds, space.block_size());
+  if (space.block_size() > 1) check(PetscObjectCompose(rows.object(), "nearnullspace", space.rigid_motions().object()));
+  return rows;
 }
 
-Block& Block::coarser() {
-  if (coarser_) return *coarser_;
-  if (space_.level() > 0) {
-    throw input_error("-pc_mg_levels: the one coarse level is that of the vertices. Use 2 levels.");
-  }
-  Coarsening coarse = vertex_space(space_);
-  coarser_ = std::make_unique<Block>(std::move(coarse.space), true);
+Block& Block::adopt(Coarsening coarse) {
+  coarser_ = std::make_unique<Block>(std::move(coarse.space), true, [this] {
+    Owned<Mat> product;
+    check(MatPtAP(matrix_(), coarser_->interpolation_, MAT_INITIAL_MATRIX, 2, product.out()));
+    return product;
+  });
   coarser_->interpolation_ = std::move(coarse.interpolation);
   return *coarser_;
+}
+
+Block* Block::coarser() {
+  if (!coarser_ && space_.level() == 0) adopt(vertex_space(space_));
+  if (!coarser_ && space_.level() == 1) {
+    Block* finer = this;
+    for (Coarsening& coarse : aggregate_spaces(space_, matrix_())) finer = &finer->adopt(std::move(coarse));
+  }
+  return coarser_.get();
 }
 
 }  // namespace piola

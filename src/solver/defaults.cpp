@@ -10,12 +10,6 @@
 namespace piola {
 namespace {
 
-using Settings = std::initializer_list<std::pair<const char*, const char*>>;
-
-void suggest(const std::string& prefix, Settings settings) {
-  for (const auto& [name, value] : settings) default_option(prefix + name, value);
-}
-
 std::string usual_preconditioner(const Space& space) {
   const Kinds kinds = space.free_kinds();
   if (kinds == 0) return "none";
@@ -27,24 +21,26 @@ std::string usual_preconditioner(const Space& space) {
 
 class Planner {
  public:
+  explicit Planner(ScopedDefaults& defaults) : defaults_(defaults) {}
+
   void configure(const std::string& prefix, Block& block, const std::string& fallback) {
-    const std::string type = default_option(prefix + "pc_type", fallback);
+    const std::string type = defaults_.set(prefix + "pc_type", fallback);
     if (type == "lu" || type == "cholesky") factorise(prefix);
     if (type == "fieldsplit") split(prefix, block);
     if (type == "mg") multigrid(prefix, block);
-    if (type == "hypre" && default_option(prefix + "pc_hypre_type", "boomeramg") == "boomeramg") {
-      suggest(prefix + "pc_hypre_boomeramg_",
+    if (type == "hypre" && defaults_.set(prefix + "pc_hypre_type", "boomeramg") == "boomeramg") {
+      defaults_.set(prefix + "pc_hypre_boomeramg_",
               {{"coarsen_type", "HMIS"}, {"interp_type", "ext+i"}, {"strong_threshold", "0.5"}, {"P_max", "4"}});
     }
   }
 
-  SolverPlan plan;
+  std::vector<std::string> mumps_prefixes;
 
  private:
   void factorise(const std::string& prefix) {
-    if (default_option(prefix + "pc_factor_mat_solver_type", "mumps") != "mumps") return;
-    default_option(prefix + "mat_mumps_icntl_14", "40");
-    plan.mumps_prefixes.push_back(prefix);
+    if (defaults_.set(prefix + "pc_factor_mat_solver_type", "mumps") != "mumps") return;
+    defaults_.set(prefix + "mat_mumps_icntl_14", "40");
+    mumps_prefixes.push_back(prefix);
   }
 
   /// The splits as -pc_fieldsplit_N_fields regroups them, with the names that PETSc gives them.
@@ -64,49 +60,57 @@ class Planner {
   void split(const std::string& prefix, Block& block) {
     const std::string option = prefix + "pc_fieldsplit_blocks";
     if (const auto names = find_option(option)) block.choose_splits(split_at(lower_case(*names), ','), "-" + option);
-    if (default_option(prefix + "pc_fieldsplit_type", "multiplicative") == "schur") {
-      default_option(prefix + "pc_fieldsplit_schur_precondition", "selfp");
+    if (defaults_.set(prefix + "pc_fieldsplit_type", "multiplicative") == "schur") {
+      defaults_.set(prefix + "pc_fieldsplit_schur_precondition", "selfp");
     }
     for (const auto& [name, kinds] : regrouped(prefix, block)) {
       const std::string inner = fmt::format("{}fieldsplit_{}_", prefix, name);
-      default_option(inner + "ksp_type", "preonly");
+      defaults_.set(inner + "ksp_type", "preonly");
       configure(inner, block.part(kinds), usual_preconditioner(block.part(kinds).space()));
     }
   }
 
   void multigrid(const std::string& prefix, Block& block) {
-    suggest(prefix, {{"pc_mg_levels", "2"},
-                     {"pc_mg_galerkin", "both"},
+    // From the traces it goes down to the vertices, and from there all the way.
+    const int wanted = static_cast<int>(real_option(prefix + "pc_mg_levels", block.space().level() == 0 ? 2 : 100));
+    Block* coarsest = &block;
+    int levels = 1;
+    for (; levels < wanted && coarsest->coarser() != nullptr; ++levels) coarsest = coarsest->coarser();
+    defaults_.set(prefix + "pc_mg_levels", std::to_string(levels));
+    defaults_.set(prefix, {{"pc_mg_galerkin", "both"},
                      {"mg_levels_ksp_type", "richardson"},
                      {"mg_levels_ksp_max_it", "1"},
                      {"mg_coarse_ksp_type", "preonly"}});
     // Undamped, ILU amplifies some errors in poorly shaped tetrahedra.
     if (find_option(prefix + "mg_levels_ksp_type") == "richardson") {
-      default_option(prefix + "mg_levels_ksp_richardson_scale", "0.75");
+      defaults_.set(prefix + "mg_levels_ksp_richardson_scale", "0.75");
     }
     // On one rank the subdomain is the whole matrix, and Schwarz would only copy it.
     const std::string smoother = prefix + "mg_levels_";
     const bool whole = size_of(block.space().comm()) == 1 && !find_option(smoother + "sub_pc_type") &&
                        !find_option(smoother + "sub_pc_factor_levels");
     configure(smoother, block, whole ? "ilu" : "asm");
-    Block* coarsest = &block;
-    for (int level = 1; level < real_option(prefix + "pc_mg_levels", 2); ++level) coarsest = &coarsest->coarser();
     configure(prefix + "mg_coarse_", *coarsest, "lu");
   }
+
+  ScopedDefaults& defaults_;
 };
 
 }  // namespace
 
-SolverPlan set_solver_defaults(Block& root) {
-  Planner planner;
+bool solves_directly() {
+  const std::string type = find_option("pc_type").value_or("lu");
+  return type == "lu" || type == "cholesky";
+}
+
+std::vector<std::string> set_solver_defaults(Block& root, ScopedDefaults& defaults) {
+  Planner planner(defaults);
   planner.configure("", root, "lu");
-  const std::string type = *find_option("pc_type");
-  planner.plan.direct = type == "lu" || type == "cholesky";
-  const bool exact = planner.plan.direct && !find_option("snes_lag_preconditioner");
-  const std::string krylov = default_option("ksp_type", exact ? "preonly" : "fgmres");
-  if (krylov.ends_with("gmres")) default_option("ksp_gmres_restart", "100");
-  if (krylov != "preonly") default_option("ksp_max_it", "300");
-  return planner.plan;
+  const bool exact = solves_directly() && !find_option("snes_lag_preconditioner");
+  const std::string krylov = defaults.set("ksp_type", exact ? "preonly" : "fgmres");
+  if (krylov.ends_with("gmres")) defaults.set("ksp_gmres_restart", "100");
+  if (krylov != "preonly") defaults.set("ksp_max_it", "300");
+  return planner.mumps_prefixes;
 }
 
 }  // namespace piola

@@ -34,20 +34,19 @@ using ShellOperation = void (*)();
 LinearSolver::LinearSolver(Equations& equations, SNES snes)
     : snes_(snes),
       jacobian_(equations),
-      root_(Space(equations), false),
-      plan_(set_solver_defaults(root_)),
+      root_(Space(equations), false, [this] { return shared(jacobian_.condensed()); }),
       own_tolerance_(!find_option("ksp_rtol") && !find_option("ksp_atol")) {
   const PetscInt count = equations.model().layout.state_count();
   check(MatCreateShell(root_.space().comm(), count, count, PETSC_DETERMINE, PETSC_DETERMINE, &jacobian_, shell_.out()));
   check(MatShellSetOperation(shell_, MATOP_MULT, reinterpret_cast<ShellOperation>(multiply)));
   check(MatCreateVecs(jacobian_.condensed(), traces_.out(), right_side_.out()));
-  create_krylov();
   KSP outer = nullptr;
   check(SNESGetKSP(snes, &outer));
   take_over(outer);
 }
 
 void LinearSolver::create_krylov() {
+  mumps_prefixes_ = set_solver_defaults(root_, defaults_);
   check(KSPCreate(root_.space().comm(), krylov_.out()));
   check(PetscObjectIncrementTabLevel(krylov_.object(), reinterpret_cast<PetscObject>(snes_), 1));
   check(KSPSetDM(krylov_, root_.dm()));
@@ -79,12 +78,15 @@ void LinearSolver::take_over(KSP outer) {
     });
   }));
   check(PCShellSetView(pc, [](PC shell, PetscViewer viewer) {
-    return guarded([&] { check(KSPView(solver_of(shell).krylov_, viewer)); });
+    return guarded([&] {
+      if (KSP krylov = solver_of(shell).krylov_) check(KSPView(krylov, viewer));
+    });
   }));
 }
 
 void LinearSolver::update(Vec state) {
   jacobian_.update(state);
+  if (krylov_ == nullptr) create_krylov();
   check(MatAssemblyBegin(shell_, MAT_FINAL_ASSEMBLY));
   check(MatAssemblyEnd(shell_, MAT_FINAL_ASSEMBLY));
 }
@@ -94,7 +96,7 @@ PetscInt LinearSolver::solve(Vec right_side, Vec solution) {
   jacobian_.condense(right_side, right_side_, solution);
   PetscInt iterations = 0;
   for (int tries = 1; !solve_traces(iterations) && tries < most_tries; ++tries) {
-    for (const std::string& prefix : plan_.mumps_prefixes) {
+    for (const std::string& prefix : mumps_prefixes_) {
       const std::string margin = prefix + "mat_mumps_icntl_14";
       set_option(margin, std::to_string(std::min(1000L, 3 * std::lround(real_option(margin, 0)) + 20)));
     }
@@ -150,7 +152,7 @@ bool LinearSolver::solve_traces(PetscInt& iterations) {
   // A factorisation that has failed stays failed, at any depth of the tree, so the tree is built anew.
   krylov_.reset();
   const bool retry =
-      !plan_.mumps_prefixes.empty() && (short_of_memory || (!plan_.direct && reason != KSP_DIVERGED_ITS));
+      !mumps_prefixes_.empty() && (short_of_memory || (!solves_directly() && reason != KSP_DIVERGED_ITS));
   create_krylov();
   return !retry;
 }

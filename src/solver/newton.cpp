@@ -31,7 +31,7 @@ Newton::Newton(Equations& equations, SNES snes)
     : equations_(equations),
       snes_(snes),
       linear_(equations, snes),
-      reuse_(reuse_cost(equations, linear_.is_direct())),
+      reuse_(reuse_cost(equations, solves_directly())),
       state_before_(equations.create_state()),
       rows_before_(equations.create_state()) {
   SNESLineSearch search = nullptr;

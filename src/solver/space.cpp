@@ -78,8 +78,24 @@ void Space::survey() {
   start_ = static_cast<PetscInt>(count_before(comm(), size()));
 }
 
+std::vector<PetscInt> Space::row_numbers(Kinds kinds) const {
+  std::vector<PetscInt> rows;
+  for (PetscInt row = 0; row < size(); ++row) {
+    if ((bit_of((*this)[row].kind) & kinds) != 0) rows.push_back(start_ + row);
+  }
+  return rows;
+}
+
+Owned<IS> Space::rows_of(Kinds kinds, int block_size) const {
+  const std::vector<PetscInt> rows = row_numbers(kinds);
+  Owned<IS> set;
+  check(ISCreateGeneral(comm(), std::ssize(rows), rows.data(), PETSC_COPY_VALUES, set.out()));
+  check(ISSetBlockSize(set, block_size));
+  return set;
+}
+
 int Space::block_size() const {
-  const bool vectors = kinds_ != 0 && (kinds_ & ~(velocity_kinds | bit_of(Unknown::mesh))) == 0;
+  const bool vectors = level_ < 2 && kinds_ != 0 && (kinds_ & ~(velocity_kinds | bit_of(Unknown::mesh))) == 0;
   return vectors ? equations_->model().size.dim : 1;
 }
 

@@ -39,4 +39,13 @@ class Owned {
   Handle handle_ = nullptr;
 };
 
+/// Another owner for an object, which lives until the last of them has gone.
+template <class Handle>
+Owned<Handle> shared(Handle handle) {
+  Owned<Handle> owner;
+  static_cast<void>(PetscObjectReference(reinterpret_cast<PetscObject>(handle)));
+  *owner.out() = handle;
+  return owner;
+}
+
 }  // namespace piola

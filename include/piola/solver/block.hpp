@@ -2,13 +2,14 @@
 
 #include <petscdm.h>
 
+#include <functional>
 #include <map>
 #include <memory>
 #include <span>
 #include <string>
 #include <vector>
 
-#include "piola/solver/space.hpp"
+#include "piola/solver/coarse_space.hpp"
 
 namespace piola {
 
@@ -21,8 +22,11 @@ class Block {
     Kinds kinds;
   };
 
+  /// Gives the block's matrix as it is now. Only aggregation asks for it.
+  using MatrixSource = std::function<Owned<Mat>()>;
+
   /// `nested` for all but the condensed system itself.
-  Block(Space space, bool nested);
+  Block(Space space, bool nested, MatrixSource matrix);
   Block(const Block&) = delete;
   Block& operator=(const Block&) = delete;
 
@@ -39,12 +43,16 @@ class Block {
   Block& part(Kinds kinds);
   /// The rows of a part, with its block size and its rigid motions.
   Owned<IS> rows_of(Kinds kinds);
-  Block& coarser();
+  /// Null at the coarsest level.
+  Block* coarser();
   /// From this coarse level to the finer one.
   [[nodiscard]] Mat interpolation() const { return interpolation_; }
 
  private:
+  Block& adopt(Coarsening coarse);
+
   Space space_;
+  MatrixSource matrix_;
   std::vector<Split> splits_;
   std::map<Kinds, std::unique_ptr<Block>> parts_;
   std::unique_ptr<Block> coarser_;

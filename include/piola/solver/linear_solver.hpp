@@ -21,7 +21,6 @@ class LinearSolver {
   void update(Vec state);
   /// The whole Jacobian, as a shell.
   [[nodiscard]] Mat matrix() const { return shell_; }
-  [[nodiscard]] bool is_direct() const { return plan_.direct; }
   /// Lets an iterative solve stop at this residual, unless the user has set a tolerance.
   void aim_at(double residual) { good_enough_ = residual; }
   /// Why the last solve failed, with the way out; empty if it did not.
@@ -38,7 +37,8 @@ class LinearSolver {
   SNES snes_;
   Jacobian jacobian_;
   Block root_;
-  SolverPlan plan_;
+  ScopedDefaults defaults_;
+  std::vector<std::string> mumps_prefixes_;
   bool own_tolerance_;
   double good_enough_ = 0;
   Owned<Mat> shell_;

@@ -35,7 +35,7 @@ class Space {
  public:
   /// Collective. The condensed system's.
   explicit Space(const Equations& equations);
-  /// Collective. `level` is 0 for traces and 1 for vertices.
+  /// Collective. `level` is 0 for traces, 1 for vertices, and more for aggregates.
   Space(const Equations& equations, std::vector<Dof> dofs, int level);
   /// Collective. The rows of `parent` that are of some kinds.
   Space(const Space& parent, Kinds kinds);
@@ -47,6 +47,11 @@ class Space {
   /// The global number of this rank's first row.
   [[nodiscard]] PetscInt start() const { return start_; }
   [[nodiscard]] const Dof& operator[](PetscInt row) const { return (*dofs_)[members_[row]]; }
+
+  /// The global numbers of this rank's rows of some kinds.
+  [[nodiscard]] std::vector<PetscInt> row_numbers(Kinds kinds) const;
+  /// Collective. The same as an index set.
+  [[nodiscard]] Owned<IS> rows_of(Kinds kinds, int block_size) const;
 
   /// The kinds that it has on any rank, and those of which some are free.
   [[nodiscard]] Kinds kinds() const { return kinds_; }
