@@ -4,8 +4,7 @@
 
 #include <algorithm>
 
-#include "piola/petsc/arrays.hpp"
-#include "piola/petsc/collective.hpp"
+#include "piola/petsc/check.hpp"
 #include "piola/petsc/option_database.hpp"
 
 namespace piola {
@@ -18,33 +17,23 @@ struct Field {
   std::vector<Owned<Mat>> interpolations;  ///< the finest first
 };
 
-/// The symmetric part of a field's block, positive and in physical units, in which rigid motions are what they seem.
-Owned<Mat> field_block(const Space& field, IS rows, Mat matrix, Vec inverse_units) {
+/// The symmetric part of a field's block, made positive.
+Owned<Mat> field_block(const Space& vertices, Unknown kind, Mat matrix) {
+  const Space field(vertices, bit_of(kind));
+  const Owned<IS> rows = vertices.rows_of(bit_of(kind), field.block_size());
   Owned<Mat> block;
   Owned<Mat> transposed;
   check(MatCreateSubMatrix(matrix, rows, rows, MAT_INITIAL_MATRIX, block.out()));
   check(MatTranspose(block, MAT_INITIAL_MATRIX, transposed.out()));
   check(MatAXPY(block, 1, transposed, DIFFERENT_NONZERO_PATTERN));
-  check(MatDiagonalScale(block, inverse_units, inverse_units));
-  if (field.kinds() == bit_of(Unknown::pressure_trace)) check(MatScale(block, -1));
+  if (kind == Unknown::pressure_trace) check(MatScale(block, -1));
   check(MatSetOption(block, MAT_SYMMETRIC, PETSC_TRUE));
   if (field.block_size() > 1) check(MatSetNearNullSpace(block, field.rigid_motions()));
   return block;
 }
 
-std::vector<Owned<Mat>> aggregate(const Space& vertices, Kinds kinds, Mat matrix) {
-  const Space field(vertices, kinds);
-  const Units& units = field.equations().units();
-  Owned<Vec> inverse_units;
-  check(VecCreateMPI(field.comm(), field.size(), PETSC_DETERMINE, inverse_units.out()));
-  {
-    const WriteEntries entries(inverse_units);
-    const double reference = units.of(Unknown::fluid_trace);
-    for (PetscInt row = 0; row < field.size(); ++row) entries[row] = reference / units.of(field[row].kind);
-    if (kinds != velocity_kinds) std::ranges::fill(entries, 1);
-  }
-  const Owned<Mat> block = field_block(field, vertices.rows_of(kinds, field.block_size()), matrix, inverse_units);
-
+std::vector<Owned<Mat>> aggregate(const Space& vertices, Unknown kind, Mat matrix) {
+  const Owned<Mat> block = field_block(vertices, kind, matrix);
   ScopedDefaults defaults;
   defaults.set("aggregation_", {{"pc_gamg_coarse_eq_limit", "400"},
                                 {"pc_gamg_threshold", "0"},
@@ -52,7 +41,7 @@ std::vector<Owned<Mat>> aggregate(const Space& vertices, Kinds kinds, Mat matrix
                                 {"mg_coarse_pc_type", "jacobi"}});
   Owned<PC> multigrid;
   PetscInt levels = 0;
-  check(PCCreate(field.comm(), multigrid.out()));
+  check(PCCreate(vertices.comm(), multigrid.out()));
   check(PCSetOptionsPrefix(multigrid, "aggregation_"));
   check(PCSetType(multigrid, PCGAMG));
   check(PCSetOperators(multigrid, block, block));
@@ -65,7 +54,6 @@ std::vector<Owned<Mat>> aggregate(const Space& vertices, Kinds kinds, Mat matrix
     check(PCMGGetInterpolation(multigrid, level, &interpolation));
     check(MatDuplicate(interpolation, MAT_COPY_VALUES, interpolations.emplace_back().out()));
   }
-  if (!interpolations.empty()) check(MatDiagonalScale(interpolations[0], inverse_units, nullptr));
   return interpolations;
 }
 
@@ -112,11 +100,11 @@ Coarsening join(const Space& fine, std::vector<Field>& fields, std::size_t level
 std::vector<Coarsening> aggregate_spaces(const Space& vertices, Mat matrix) {
   std::vector<Field> fields;
   std::size_t levels = 1;
-  for (const Unknown kind : {Unknown::fluid_trace, Unknown::pressure_trace, Unknown::mesh, Unknown::lumped}) {
-    const Kinds kinds = kind == Unknown::fluid_trace ? velocity_kinds : bit_of(kind);
-    if ((vertices.kinds() & kinds) == 0) continue;
-    fields.push_back({kind, vertices.row_numbers(kinds), {}});
-    if (kind != Unknown::lumped) fields.back().interpolations = aggregate(vertices, kinds, matrix);
+  using enum Unknown;
+  for (const Unknown kind : {solid_trace, fluid_trace, pressure_trace, mesh, lumped}) {
+    if ((vertices.kinds() & bit_of(kind)) == 0) continue;
+    fields.push_back({kind, vertices.row_numbers(bit_of(kind)), {}});
+    if (kind != lumped) fields.back().interpolations = aggregate(vertices, kind, matrix);
     levels = std::max(levels, fields.back().interpolations.size());
   }
   std::vector<Coarsening> spaces;

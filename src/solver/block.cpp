@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "piola/petsc/check.hpp"
+#include "piola/petsc/option_database.hpp"
 #include "piola/solver/aggregation.hpp"
 
 namespace piola {
@@ -20,7 +21,8 @@ const std::vector<Block::Split>& named_splits() {
                                                 {"fluid", bit_of(Unknown::fluid_trace) | pressure_kinds},
                                                 {"velocity", velocity_kinds},
                                                 {"pressure", pressure_kinds},
-                                                {"coupled", velocity_kinds | pressure_kinds}};
+                                                {"coupled", velocity_kinds | pressure_kinds},
+ {"all", ~0U}};
   return splits;
 }
 
@@ -55,6 +57,21 @@ PetscErrorCode regroup(DM dm, PetscInt count, const PetscInt numbers[], IS* rows
   });
 }
 
+PetscErrorCode subdivide(DM dm, PetscInt* count, char*** names, IS** inner, IS** outer, DM** parts) {
+  return guarded([&] {
+    std::vector<Subdomain> pieces = block_of(dm).subdomains();
+    *count = static_cast<PetscInt>(pieces.size());
+    if (names != nullptr) *names = nullptr;
+    if (parts != nullptr) *parts = nullptr;
+    check(PetscMalloc1(pieces.size(), inner));
+    check(PetscMalloc1(pieces.size(), outer));
+    for (std::size_t i = 0; i < pieces.size(); ++i) {
+      (*inner)[i] = pieces[i].inner.release();
+      (*outer)[i] = pieces[i].outer.release();
+    }
+  });
+}
+
 PetscErrorCode coarsen(DM dm, MPI_Comm /*comm*/, DM* coarse) {
   return guarded([&] {
     const Block* coarser = block_of(dm).coarser();
@@ -77,6 +94,7 @@ Block::Block(Space space, bool nested, MatrixSource matrix) : space_(std::move(s
   check(DMShellSetContext(dm_, this));
   check(DMShellSetCreateFieldDecomposition(dm_, decompose));
   check(DMShellSetCreateSubDM(dm_, regroup));
+  check(DMShellSetCreateDomainDecomposition(dm_, subdivide));
   check(DMShellSetCoarsen(dm_, coarsen));
   check(DMShellSetCreateInterpolation(dm_, interpolate));
   const bool saddle = nested && (space_.kinds() & pressure_kinds) != 0;
@@ -93,7 +111,7 @@ void Block::choose_splits(const std::vector<std::string>& names, const std::stri
     if (split == named_splits().end() || std::ranges::count(names, name) > 1) {
       throw input_error(
           fmt::format("{}: '{}' is unknown or repeated. List some of solid, mesh, fluid, velocity, "
-                      "pressure and coupled, each once.",
+                      "pressure, coupled and all, each once.",
                       option, name));
     }
     if ((split->kinds & space_.free_kinds()) == 0) continue;
@@ -139,6 +157,12 @@ Owned<IS> Block::rows_of(Kinds kinds) {
   Owned<IS> rows = space_.rows_of(kinds, space.block_size());
   if (space.block_size() > 1) check(PetscObjectCompose(rows.object(), "nearnullspace", space.rigid_motions().object()));
   return rows;
+}
+
+std::vector<Subdomain> Block::subdomains() const {
+  const double size = real_option("pc_asm_subdomain_size", 4000);
+  if (!(size >= 1 && size <= 1e9)) throw input_error("-pc_asm_subdomain_size: give a number of rows from 1 to 1e9.");
+  return cut_into_subdomains(space_, matrix_(), static_cast<PetscInt>(size));
 }
 
 Block& Block::adopt(Coarsening coarse) {

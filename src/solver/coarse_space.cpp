@@ -45,7 +45,7 @@ std::vector<Dof> vertex_dofs(const Model& model, const PointNumbers& kinds, cons
       const Point position = load_point(model.nodes(cell) + model.tables.corners[v] * dim, dim);
       for (const Unknown field : fields_at(kinds[vertex])) {
         for (int i = 0; i < width_of(field, dim); ++i)
-          dofs[row++] = {field, static_cast<std::uint8_t>(i), true, position};
+          dofs[row++] = {field, static_cast<std::uint8_t>(i), true, position, vertex};
       }
     }
   }

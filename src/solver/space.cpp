@@ -17,11 +17,14 @@ std::vector<Dof> trace_dofs(const Equations& equations) {
   const NodePlaces places(model.mesh);
   std::vector<Dof> dofs(layout.trace_count());
   // A point's owner may know it from a cell of the other region alone, so every cell describes every field.
-  const auto describe = [&](PetscInt cell, int node, PetscInt first, int offset, int components) {
+  const auto describe = [&](PetscInt cell, int node, PetscInt point, Layout::Field field, int offset) {
+    const PetscInt first = layout.first(point, field);
+    const int components = field == Layout::pressure ? 1 : dim;
     for (int i = 0; i < components && 0 <= first && first < layout.trace_count(); ++i) {
       Dof& dof = dofs[first + offset * components + i];
       dof.component = i;
       dof.position = load_point(model.nodes(cell) + node * dim, dim);
+      dof.point = point;
       dof.cell = cell;
       std::ranges::copy(basis.index(node), dof.lattice.begin());
     }
@@ -30,12 +33,12 @@ std::vector<Dof> trace_dofs(const Equations& equations) {
     for (int f = 0; f < model.size.facets; ++f) {
       const PetscInt point = model.mesh.first_facet + model.mesh.cells[cell].facets[f];
       for (int n = 0; n < model.size.trace_nodes; ++n) {
-        describe(cell, model.tables.on_side[f][n], layout.first(point, Layout::velocity), n, dim);
-        describe(cell, model.tables.on_side[f][n], layout.first(point, Layout::pressure), n, 1);
+        describe(cell, model.tables.on_side[f][n], point, Layout::velocity, n);
+        describe(cell, model.tables.on_side[f][n], point, Layout::pressure, n);
       }
     }
     for (int n = 0; n < model.size.nodes; ++n) {
-      describe(cell, n, layout.first(places.point(cell, n), Layout::mesh_motion), places.offset(n), dim);
+      describe(cell, n, places.point(cell, n), Layout::mesh_motion, places.offset(n));
     }
   }
   for (PetscInt i = 0; i < layout.trace_count(); ++i) {

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "piola/solver/coarse_space.hpp"
+#include "piola/solver/subdomains.hpp"
 
 namespace piola {
 
@@ -22,7 +23,7 @@ class Block {
     Kinds kinds;
   };
 
-  /// Gives the block's matrix as it is now. Only aggregation asks for it.
+  /// Gives the block's matrix as it is now. Only aggregates and subdomains ask for it.
   using MatrixSource = std::function<Owned<Mat>()>;
 
   /// `nested` for all but the condensed system itself.
@@ -43,6 +44,8 @@ class Block {
   Block& part(Kinds kinds);
   /// The rows of a part, with its block size and its rigid motions.
   Owned<IS> rows_of(Kinds kinds);
+  /// For -pc_asm_dm_subdomains.
+  [[nodiscard]] std::vector<Subdomain> subdomains() const;
   /// Null at the coarsest level.
   Block* coarser();
   /// From this coarse level to the finer one.

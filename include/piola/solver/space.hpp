@@ -19,6 +19,7 @@ struct Dof {
   std::uint8_t component = 0;
   bool free = true;
   Point position{};
+  PetscInt point = -1;  ///< of the DMPlex
   /// A trace's or mesh node's barycentric coordinates in a cell of this rank.
   PetscInt cell = 0;
   std::array<std::uint8_t, 4> lattice{};
