@@ -36,7 +36,8 @@ std::string ScopedDefaults::set(const std::string& name, const std::string& valu
   return default_option(name, value);
 }
 
-void ScopedDefaults::set(const std::string& prefix, std::initializer_list<std::pair<const char*, const char*>> settings) {
+void ScopedDefaults::set(const std::string& prefix,
+                         std::initializer_list<std::pair<const char*, const char*>> settings) {
   for (const auto& [name, value] : settings) set(prefix + name, value);
 }
 

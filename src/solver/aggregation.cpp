@@ -74,7 +74,8 @@ Coarsening join(const Space& fine, std::vector<Field>& fields, std::size_t level
   std::vector<Mat> parts(fields.size() * fields.size());
   for (std::size_t f = 0; f < fields.size(); ++f) {
     Field& field = fields[f];
-    if (field.interpolations.size() == level) field.interpolations.push_back(identity(fine.comm(), std::ssize(field.rows)));
+    if (field.interpolations.size() == level)
+      field.interpolations.push_back(identity(fine.comm(), std::ssize(field.rows)));
     PetscInt count = 0;
     parts[f * (fields.size() + 1)] = field.interpolations[level];
     check(MatGetLocalSize(field.interpolations[level], nullptr, &count));
@@ -85,7 +86,8 @@ Coarsening join(const Space& fine, std::vector<Field>& fields, std::size_t level
   std::vector<Owned<IS>> places(fields.size());
   std::vector<IS> rows;
   for (std::size_t f = 0; f < fields.size(); ++f) {
-    check(ISCreateGeneral(fine.comm(), std::ssize(fields[f].rows), fields[f].rows.data(), PETSC_COPY_VALUES, places[f].out()));
+    check(ISCreateGeneral(fine.comm(), std::ssize(fields[f].rows), fields[f].rows.data(), PETSC_COPY_VALUES,
+                          places[f].out()));
     rows.push_back(places[f]);
     fields[f].rows = coarse.space.row_numbers(bit_of(fields[f].kind));
   }

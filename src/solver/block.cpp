@@ -22,7 +22,7 @@ const std::vector<Block::Split>& named_splits() {
                                                 {"velocity", velocity_kinds},
                                                 {"pressure", pressure_kinds},
                                                 {"coupled", velocity_kinds | pressure_kinds},
- {"all", ~0U}};
+                                                {"wall", solid_kinds | wetted_bit}};
   return splits;
 }
 
@@ -75,7 +75,8 @@ PetscErrorCode subdivide(DM dm, PetscInt* count, char*** names, IS** inner, IS**
 PetscErrorCode coarsen(DM dm, MPI_Comm /*comm*/, DM* coarse) {
   return guarded([&] {
     const Block* coarser = block_of(dm).coarser();
-    if (coarser == nullptr) throw input_error("-pc_mg_levels: this mesh does not have that many levels. Ask for fewer.");
+    if (coarser == nullptr)
+      throw input_error("-pc_mg_levels: this mesh does not have that many levels. Ask for fewer.");
     *coarse = shared(coarser->dm()).release();
   });
 }
@@ -111,7 +112,7 @@ void Block::choose_splits(const std::vector<std::string>& names, const std::stri
     if (split == named_splits().end() || std::ranges::count(names, name) > 1) {
       throw input_error(
           fmt::format("{}: '{}' is unknown or repeated. List some of solid, mesh, fluid, velocity, "
-                      "pressure, coupled and all, each once.",
+                      "pressure, coupled and wall, each once.",
                       option, name));
     }
     if ((split->kinds & space_.free_kinds()) == 0) continue;
@@ -123,7 +124,7 @@ void Block::choose_splits(const std::vector<std::string>& names, const std::stri
     throw input_error(fmt::format("{}: no block holds all of the {}. Add it to the list.", option, split.name));
   }
   // PETSc needs two splits at least, and fixed unknowns need one too.
-  if (splits_.size() < 2 || (space_.kinds() & ~covered) != 0) splits_.push_back({"rest", ~covered});
+  if (splits_.size() < 2 || (space_.kinds() & ~covered) != 0) splits_.push_back({"rest", ~(covered | wetted_bit)});
 }
 
 Kinds Block::union_of(std::span<const PetscInt> numbers) const {

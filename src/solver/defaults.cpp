@@ -13,7 +13,7 @@ namespace {
 std::string usual_preconditioner(const Space& space) {
   const Kinds kinds = space.free_kinds();
   if (kinds == 0) return "none";
-  if (kinds == bit_of(Unknown::solid_trace)) return "lu";
+  if ((kinds & velocity_kinds) == bit_of(Unknown::solid_trace)) return "lu";
   const bool saddle = (kinds & bit_of(Unknown::pressure_trace)) != 0 && (kinds & velocity_kinds) != 0;
   if (!saddle) return "hypre";
   return space.level() == 0 ? "mg" : "lu";
@@ -30,7 +30,7 @@ class Planner {
     if (type == "mg") multigrid(prefix, block);
     if (type == "hypre" && defaults_.set(prefix + "pc_hypre_type", "boomeramg") == "boomeramg") {
       defaults_.set(prefix + "pc_hypre_boomeramg_",
-              {{"coarsen_type", "HMIS"}, {"interp_type", "ext+i"}, {"strong_threshold", "0.5"}, {"P_max", "4"}});
+                    {{"coarsen_type", "HMIS"}, {"interp_type", "ext+i"}, {"strong_threshold", "0.5"}, {"P_max", "4"}});
     }
   }
 
@@ -78,9 +78,9 @@ class Planner {
     for (; levels < wanted && coarsest->coarser() != nullptr; ++levels) coarsest = coarsest->coarser();
     defaults_.set(prefix + "pc_mg_levels", std::to_string(levels));
     defaults_.set(prefix, {{"pc_mg_galerkin", "both"},
-                     {"mg_levels_ksp_type", "richardson"},
-                     {"mg_levels_ksp_max_it", "1"},
-                     {"mg_coarse_ksp_type", "preonly"}});
+                           {"mg_levels_ksp_type", "richardson"},
+                           {"mg_levels_ksp_max_it", "1"},
+                           {"mg_coarse_ksp_type", "preonly"}});
     // Undamped, ILU amplifies some errors in poorly shaped tetrahedra.
     if (find_option(prefix + "mg_levels_ksp_type") == "richardson") {
       defaults_.set(prefix + "mg_levels_ksp_richardson_scale", "0.75");

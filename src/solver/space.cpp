@@ -25,6 +25,7 @@ std::vector<Dof> trace_dofs(const Equations& equations) {
       dof.component = i;
       dof.position = load_point(model.nodes(cell) + node * dim, dim);
       dof.point = point;
+      dof.wetted = field == Layout::pressure && model.mesh.facets[point - model.mesh.first_facet].is_interface();
       dof.cell = cell;
       std::ranges::copy(basis.index(node), dof.lattice.begin());
     }
@@ -64,7 +65,7 @@ Space::Space(const Equations& equations, std::vector<Dof> dofs, int level)
 Space::Space(const Space& parent, Kinds kinds)
     : equations_(parent.equations_), dofs_(parent.dofs_), level_(parent.level_) {
   for (PetscInt row = 0; row < parent.size(); ++row) {
-    if ((bit_of(parent[row].kind) & kinds) != 0) members_.push_back(parent.members_[row]);
+    if (is_of(parent[row], kinds)) members_.push_back(parent.members_[row]);
   }
   survey();
 }
@@ -84,7 +85,7 @@ void Space::survey() {
 std::vector<PetscInt> Space::row_numbers(Kinds kinds) const {
   std::vector<PetscInt> rows;
   for (PetscInt row = 0; row < size(); ++row) {
-    if ((bit_of((*this)[row].kind) & kinds) != 0) rows.push_back(start_ + row);
+    if (is_of((*this)[row], kinds)) rows.push_back(start_ + row);
   }
   return rows;
 }

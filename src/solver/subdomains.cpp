@@ -29,7 +29,8 @@ std::vector<Subdomain> cut_into_subdomains(const Space& space, Mat matrix, Petsc
       for (PetscInt row = starts[order[i]]; row < starts[order[i] + 1]; ++row) rows.push_back(space.start() + row);
     }
     std::ranges::sort(rows);
-    check(ISCreateGeneral(PETSC_COMM_SELF, std::ssize(rows), rows.data(), PETSC_COPY_VALUES, pieces[piece].inner.out()));
+    check(
+        ISCreateGeneral(PETSC_COMM_SELF, std::ssize(rows), rows.data(), PETSC_COPY_VALUES, pieces[piece].inner.out()));
     check(ISDuplicate(pieces[piece].inner, &grown[piece]));
   }
   check(MatIncreaseOverlap(matrix, std::ssize(grown), grown.data(), 1));

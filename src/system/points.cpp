@@ -21,7 +21,8 @@ void sort_by_neighbours(const Mesh& mesh, std::span<PetscInt> points,
   const int corners = mesh.dim + 1;
   std::vector<PetscInt> lengths(count, 1);
   for (const Cell& cell : mesh.cells) {
-    for (int i = 0; i < corners; ++i) lengths[place_of(cell, i)] = std::min(lengths[place_of(cell, i)] + mesh.dim, count);
+    for (int i = 0; i < corners; ++i)
+      lengths[place_of(cell, i)] = std::min(lengths[place_of(cell, i)] + mesh.dim, count);
   }
   Owned<Mat> graph;
   check(MatCreateSeqAIJ(PETSC_COMM_SELF, count, count, 0, lengths.data(), graph.out()));

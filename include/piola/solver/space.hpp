@@ -23,12 +23,20 @@ struct Dof {
   /// A trace's or mesh node's barycentric coordinates in a cell of this rank.
   PetscInt cell = 0;
   std::array<std::uint8_t, 4> lattice{};
+  bool wetted = false;  ///< a pressure on the interface
 };
 
 /// A set of kinds of unknown, a bit for each.
 using Kinds = unsigned;
 constexpr Kinds bit_of(Unknown kind) { return 1U << static_cast<unsigned>(kind); }
 inline constexpr Kinds velocity_kinds = bit_of(Unknown::fluid_trace) | bit_of(Unknown::solid_trace);
+
+/// Stands for those pressures alone that lie on the interface.
+inline constexpr Kinds wetted_bit = 2 * bit_of(Unknown::none);
+
+inline bool is_of(const Dof& dof, Kinds kinds) {
+  return ((bit_of(dof.kind) | (dof.wetted ? wetted_bit : 0)) & kinds) != 0;
+}
 
 /// The rows that this rank has of one matrix in the tree of preconditioners: the condensed system, a block of it, or a
 /// coarse level.
