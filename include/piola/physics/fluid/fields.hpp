@@ -44,7 +44,7 @@ struct FluidFields {
     S trace[D];
     S reference_flux;  ///< u . n ds
     T area[D];         ///< n ds
-    T drift;           ///< (trace - w) . n ds
+    T drift;           ///< (u - w) . n ds
     T penalty;
   };
 
@@ -238,8 +238,11 @@ struct FluidFields {
       }
       p.trace[i] = trace;
       p.area[i] = inner(normal, p.cof[i]);
-      if (fluid.convection) p.drift += (trace - w) * p.area[i];
+      if (fluid.convection) p.drift -= w * p.area[i];
     }
+    // The trace's normal velocity is the same on a flat facet. On a curved one it would tie the trace's tangential part
+    // to the upwind switch, and Newton's method would cycle.
+    if (fluid.convection) p.drift += p.reference_flux;
     p.penalty = (fluid.viscosity * fluid.stabilization * inverse_diameter[f]) * root(inner(p.area, p.area)) +
                 (fluid.upwind * fluid.density / 2 * sign_of(plain(p.drift))) * p.drift;
 

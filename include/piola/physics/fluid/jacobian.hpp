@@ -123,7 +123,9 @@ struct FluidJacobian : FluidFields<D, K, double, double> {
     const int first_row = D * (2 * tables.cell.size() + point);
     double* z = &tests_[first_row * NU];
     map_basis(tables.sides[f], q, p, z);
-    for (int a = 0; a < D * NU; ++a) trials_[first_row * NU + a] = p.penalty * z[a];
+    double* change = &trials_[first_row * NU];
+    for (int a = 0; a < D * NU; ++a) change[a] = p.penalty * z[a];
+    add_drift_change(fluid, f, q, change, result);
 
     const double* basis = &tables.trace.values[q * NT];
     const int traces = size.velocity_traces + f * NT * D;
@@ -140,35 +142,39 @@ struct FluidJacobian : FluidFields<D, K, double, double> {
     add_side_couplings(fluid, f, q, z, result);
   }
 
+  /// What the cell's velocity does through the drift: to the flux into the cell's rows, and to the trace's rows.
+  void add_drift_change(const FluidParameters& fluid, int f, int q, double* change, Matrix result) const {
+    if (!fluid.convection) return;
+    const auto& p = this->sides[f * tables.trace.size() + q];
+    const double* basis = &tables.trace.values[q * NT];
+    const int traces = size.velocity_traces + f * NT * D;
+    for (int i = 0; i < D; ++i) {
+      const double upwind = fluid.upwind * sign_of(p.drift) * (p.u[i] - p.trace[i]);
+      for (int b = 0; b < NT * D; ++b) {
+        const int a = tables.on_side[f][b / D] * D + b % D;
+        const double slope = fluid.density / 2 * tables.trace.weights[q] * basis[b / D] * tables.normals[f][b % D];
+        change[i * NU + a] += (upwind + p.trace[i]) * slope;
+        for (int n = 0; n < NT; ++n)
+          result(traces + n * D + i, size.velocity + a) -= basis[n] * (upwind + p.u[i]) * slope;
+      }
+    }
+  }
+
   void add_side_couplings(const FluidParameters& fluid, int f, int q, const double* z, Matrix result) const {
     const auto& p = this->sides[f * tables.trace.size() + q];
     const double* basis = &tables.trace.values[q * NT];
     const int traces = size.velocity_traces + f * NT * D;
     const int pressures = size.pressure_traces + f * NT;
-    const double half = fluid.convection ? fluid.density / 2 : 0;
-    const double penalty_slope = fluid.upwind * half * sign_of(p.drift);
-
-    // The changes of the fluxes into the cell's and the trace's rows along the trace's unknowns.
-    double on_cell[D][NT * D], on_trace[D][NT * D];
-    for (int i = 0; i < D; ++i) {
-      const double upwind = penalty_slope * (p.u[i] - p.trace[i]);
-      for (int j = 0; j < D; ++j) {
-        const double cell = (upwind + half * p.trace[i]) * p.area[j] + (i == j ? half * p.drift - p.penalty : 0);
-        const double trace = (i == j ? p.penalty : 0) - (upwind + half * p.u[i]) * p.area[j];
-        for (int l = 0; l < NT; ++l) {
-          on_cell[i][l * D + j] = cell * basis[l];
-          on_trace[i][l * D + j] = trace * basis[l];
-        }
-      }
-    }
+    const double half = fluid.density / 2;
     for (int n = 0; n < NT; ++n) {
       for (int i = 0; i < D; ++i) {
         const int a = tables.on_side[f][n] * D + i;
         double* cell_row = &result(size.velocity + a, 0);
         double* trace_row = &result(traces + n * D + i, 0);
-        for (int b = 0; b < NT * D; ++b) {
-          for (int j = 0; j < D; ++j) cell_row[traces + b] += z[j * NU + a] * on_cell[j][b];
-          trace_row[traces + b] += basis[n] * on_trace[i][b];
+        for (int l = 0; l < NT; ++l) {
+          const double by_trace = basis[l] * (half * p.drift - p.penalty);
+          for (int j = 0; j < D; ++j) cell_row[traces + l * D + j] += z[j * NU + a] * by_trace;
+          trace_row[traces + l * D + i] += basis[n] * basis[l] * p.penalty;
         }
         const double by_velocity = basis[n] * (p.penalty + half * p.drift);
         for (int b = 0; b < NU; ++b) trace_row[size.velocity + b] -= by_velocity * z[i * NU + b];
