@@ -19,16 +19,28 @@ bool has_time_derivative(Unknown kind) {
   return kind == Unknown::fluid_cell || kind == Unknown::solid_cell || kind == Unknown::displacement;
 }
 
+/// Collective.
+double share_with_time_derivative(const Model& model) {
+  std::array<double, 2> counts{0, static_cast<double>(model.layout.state_count())};
+  for (PetscInt i = 0; i < model.layout.state_count(); ++i)
+    counts[0] += has_time_derivative(model.layout.kind(i)) ? 1 : 0;
+  reduce_in_place(model.mesh.comm, counts, MPI_SUM);
+  return counts[0] / counts[1];
+}
+
 }  // namespace
 
 StepControl::StepControl(const Equations& equations, TS ts)
-    : equations_(equations), ts_(ts), settings_(equations.model().setup.time) {
+    : equations_(equations),
+      ts_(ts),
+      settings_(equations.model().setup.time),
+      shortest_(real_option("ts_adapt_dt_min", settings_.step / 1024)) {
   TSAdapt adapt = nullptr;
   check(TSGetAdapt(ts, &adapt));
   check(TSAdaptSetType(adapt, TSADAPTNONE));
   check(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_STEPOVER));
   check(TSSetMaxSNESFailures(ts, -1));
-  check(TSSetMaxStepRejections(ts, 5));
+  check(TSSetMaxStepRejections(ts, 30));
   check(TSSetErrorIfStepFails(ts, PETSC_FALSE));
   check(TSSetMaxTime(ts, std::numeric_limits<double>::max()));
   // With both limits at their largest, TSStep takes them for unset and refuses.
@@ -53,7 +65,6 @@ void StepControl::start(double stored_step) {
   }
   if (adaptive_) {
     tolerances_ = equations_.create_state();
-    check(TSSetTolerances(ts_, 0, tolerances_, real_option("ts_rtol", 1e-4), nullptr));
     take(stored_step > 0 ? stored_step : settings_.step);
     return;
   }
@@ -75,8 +86,11 @@ void StepControl::weigh(Vec candidate) {
     bound = std::max(bound, std::abs(state[i]));
   }
   reduce_in_place(equations_.model().mesh.comm, largest, MPI_MAX);
-  const double relative = real_option("ts_rtol", 1e-4);
-  const double absolute = real_option("ts_atol", -1);
+  // TS takes the mean square over all unknowns, so the algebraic ones would dilute it.
+  const double weight = std::sqrt(share_with_time_derivative(equations_.model()));
+  const double relative = weight * real_option("ts_rtol", 1e-4);
+  check(TSSetTolerances(ts_, PETSC_DEFAULT, tolerances_, relative, nullptr));
+  const double absolute = weight * real_option("ts_atol", -1);
   const WriteEntries tolerances(tolerances_);
   for (PetscInt i = 0; i < layout.state_count(); ++i) {
     const double own = absolute >= 0 ? absolute / units[i] : relative * largest[static_cast<int>(layout.kind(i))];
@@ -98,6 +112,14 @@ void StepControl::plan_next(double last_step) {
   const bool was_cut = last_step < (1 - sliver) * std::min(planned_, taken_);
   const double longest = 2 * (was_cut ? last_step : planned_);
   take(to_grid_ < (1 + sliver) * longest ? to_grid_ : longest);
+}
+
+// Without a limit, steps that halve would creep up to a fold for ever.
+bool StepControl::can_shorten() const {
+  PetscReal step = 0;
+  check(TSGetTimeStep(ts_, &step));
+  return real_option("ts_adapt_scale_solve_failed", 0.25) * step >
+         (1 - sliver) * std::max(shortest_, sliver * settings_.step);
 }
 
 void StepControl::take(double step) {

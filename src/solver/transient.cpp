@@ -24,6 +24,9 @@ SNES snes_of(TS ts) {
   return snes;
 }
 
+/// A cause without its advice.
+std::string first_sentence(const std::string& cause) { return cause.substr(0, cause.find(". ")); }
+
 }  // namespace
 
 Transient::Transient(const Model& model)
@@ -152,10 +155,15 @@ void Transient::end_solve(double time, Vec state) {
     return;
   }
   const std::optional<std::string> cause = newton_.end();
-  last_failure_ = cause.value_or("");
+  setback_.reset();
   if (!cause) return control_.weigh(state);
+  PetscReal step = 0;
+  check(TSGetTimeStep(ts_, &step));
+  setback_ = {time, step, *cause};
+  if (newton_.has_folded()) fold_ = setback_;
+  if (!control_.can_shorten()) return check(TSSetConvergedReason(ts_, TS_DIVERGED_NONLINEAR_SOLVE));
   say(equations_.model().mesh.comm,
-      fmt::format("At t = {:.8g} {}. Trying a shorter step.", time, cause->substr(0, cause->find(". "))));
+      fmt::format("At t = {:.8g} {}. Trying a shorter step.", time, first_sentence(*cause)));
 }
 
 void Transient::end_step() {
@@ -182,12 +190,22 @@ void Transient::advance(const Observer& observe) {
   check(TSSolve(ts_, nullptr));
   TSConvergedReason reason = TS_CONVERGED_ITERATING;
   check(TSGetConvergedReason(ts_, &reason));
-  if (reason >= 0) return;
-  throw solver_error(fmt::format("The step from t = {:.8g} failed, also when cut to {:.3g}: {}.", past_.back().time,
-                                 stage_.time - past_.back().time,
-                                 last_failure_.empty()
-                                     ? "its error stays above the tolerance. Raise -ts_rtol or -ts_adapt_dt_min"
-                                     : last_failure_));
+  if (reason < 0) throw solver_error(failure_text());
+}
+
+std::string Transient::failure_text() const {
+  const double time = past_.back().time;
+  if (!setback_) {
+    return fmt::format(
+        "The step from t = {:.8g} failed: its error stays above the tolerance. Raise -ts_rtol or -ts_adapt_dt_min.",
+        time);
+  }
+  const std::string start =
+      fmt::format("The step from t = {:.8g} failed, also when cut to {:.3g}", time, setback_->step);
+  if (!fold_ || fold_->time <= time || fold_->time == setback_->time)
+    return fmt::format("{}: {}.", start, setback_->cause);
+  // Newton's method often gives up just short of a fold.
+  return fmt::format("{}: {}. At t = {:.8g} {}.", start, first_sentence(setback_->cause), fold_->time, fold_->cause);
 }
 
 Snapshot Transient::snapshot() const {

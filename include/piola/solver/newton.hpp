@@ -26,6 +26,8 @@ class Newton {
   void update_jacobian(Vec state);
   /// After each solve. Counts its iterations, and returns the cause if it failed.
   std::optional<std::string> end();
+  /// Whether that cause was a folded cell.
+  [[nodiscard]] bool has_folded() const { return fold_.has_value(); }
 
   /// While set, every solve ends at once with its first guess.
   void skip_solves(bool skip) { skipping_ = skip; }

@@ -19,6 +19,8 @@ class StepControl {
   void weigh(Vec candidate);
   /// After each step.
   void plan_next(double last_step);
+  /// After a failed solve. False if the step is as short as it may get.
+  [[nodiscard]] bool can_shorten() const;
   /// The next step, before it is shortened to meet the end.
   [[nodiscard]] double planned() const { return planned_; }
 
@@ -28,6 +30,7 @@ class StepControl {
   const Equations& equations_;
   TS ts_;
   TimeSettings settings_;
+  double shortest_;
   bool adaptive_ = false;
   double planned_ = 0, taken_ = 0;
   double to_grid_ = 0;  ///< the time left to the next point of the grid

@@ -33,6 +33,11 @@ class Transient final : public Simulation {
     double time;
     Owned<Vec> state;
   };
+  /// A solve that failed.
+  struct Setback {
+    double time, step;
+    std::string cause;
+  };
   enum class Phase { between_solves, reading_formula, solving };
 
   explicit Transient(const Model& model);
@@ -44,6 +49,7 @@ class Transient final : public Simulation {
   void begin_solve(Vec guess);
   void end_solve(double time, Vec state);
   void end_step();
+  [[nodiscard]] std::string failure_text() const;
 
   Equations equations_;
   Owned<Vec> state_, history_, zero_;
@@ -61,7 +67,8 @@ class Transient final : public Simulation {
   std::optional<DiscreteSolution> solution_;
   const Observer* observe_ = nullptr;
   double step_started_ = 0;
-  std::string last_failure_;
+  std::optional<Setback> setback_;  ///< of the last solve
+  std::optional<Setback> fold_;     ///< the last fold
 };
 
 }  // namespace piola
