@@ -23,6 +23,23 @@ PetscErrorCode multiply(Mat shell, Vec x, Vec y) {
   });
 }
 
+/// PETSc does not count MUMPS's short message buffers, nor its cap on memory, as a want of memory.
+bool lacks_memory(PC pc) {
+  PCFailedReason cause = PC_NOERROR;
+  check(PCGetFailedReason(pc, &cause));
+  PetscInt code = 0;
+#if defined(PETSC_HAVE_MUMPS)
+  MatSolverType package = nullptr;
+  check(PCFactorGetMatSolverType(pc, &package));
+  if (cause == PC_FACTOR_OTHER && package != nullptr && std::string(package) == MATSOLVERMUMPS) {
+    Mat factors = nullptr;
+    check(PCFactorGetMatrix(pc, &factors));
+    check(MatMumpsGetInfog(factors, 1, &code));
+  }
+#endif
+  return cause == PC_FACTOR_OUTMEMORY || code == -17 || code == -19 || code == -20;
+}
+
 #if PETSC_VERSION_GE(3, 24, 0)
 using ShellOperation = PetscErrorCodeFn*;
 #else
@@ -32,7 +49,8 @@ using ShellOperation = void (*)();
 }  // namespace
 
 LinearSolver::LinearSolver(Equations& equations, SNES snes)
-    : snes_(snes),
+    : pinned_(equations),
+      snes_(snes),
       jacobian_(equations),
       root_(Space(equations), false, [this] { return shared(jacobian_.condensed()); }),
       own_tolerance_(!find_option("ksp_rtol") && !find_option("ksp_atol")) {
@@ -85,6 +103,7 @@ void LinearSolver::take_over(KSP outer) {
 }
 
 void LinearSolver::update(Vec state) {
+  pinned_.expire();
   jacobian_.update(state);
   if (krylov_ == nullptr) create_krylov();
   check(MatAssemblyBegin(shell_, MAT_FINAL_ASSEMBLY));
@@ -123,6 +142,7 @@ bool LinearSolver::solve_traces(PetscInt& iterations) {
   check(KSPGetTolerances(krylov_, &relative, &absolute, &divergence, &most));
   check(KSPSetTolerances(krylov_, eisenstat_walker == PETSC_TRUE ? outer_tolerance : relative,
                          own_tolerance_ ? good_enough_ : absolute, divergence, most));
+  pinned_.offer_to(krylov_);
   check(KSPSolve(krylov_, right_side_, traces_));
 
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
@@ -132,10 +152,8 @@ bool LinearSolver::solve_traces(PetscInt& iterations) {
   if (reason > 0) return true;
 
   PC pc = nullptr;
-  PCFailedReason cause = PC_NOERROR;
   check(KSPGetPC(krylov_, &pc));
-  check(PCGetFailedReason(pc, &cause));
-  const bool short_of_memory = on_any_rank(root_.space().comm(), cause == PC_FACTOR_OUTMEMORY);
+  const bool short_of_memory = on_any_rank(root_.space().comm(), lacks_memory(pc));
   if (short_of_memory) {
     failure_ = "MUMPS ran out of memory, also with more working space. Use more nodes, or -options_file coupled.opts";
   } else if (reason == KSP_DIVERGED_ITS) {

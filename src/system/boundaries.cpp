@@ -124,15 +124,12 @@ std::vector<Rule*> Boundaries::reach(const Mesh& mesh, const Condition& conditio
 }
 
 void Boundaries::let_slide(const Mesh& mesh, const GroupNames& groups) {
-  const std::vector<bool> selected = mesh.select_facets(groups);
-  bool matched = false;
-  for (Rule& rule : rules_) {
-    if (!selected[rule.group_set] || rule.border != Border::fluid) continue;
-    if (rule.motion != nullptr)
-      throw conflict(mesh, rule, {.groups = groups, .vector{}, .scalar{}, .numbers{}}, *rule.motion);
-    matched = rule.slides = true;
+  // The mesh can slide wherever the fluid's velocity can be given.
+  const Condition sliding{.kind = ConditionKind::velocity, .groups = groups, .vector{}, .scalar{}, .numbers{}};
+  for (Rule* rule : reach(mesh, sliding)) {
+    if (rule->motion != nullptr) throw conflict(mesh, *rule, sliding, *rule->motion);
+    rule->slides = true;
   }
-  if (!matched) throw no_match(groups, home_of(ConditionKind::velocity));
 }
 
 int Boundaries::rule_of(const Facet& facet) const { return slot_of(facet) < 0 ? -1 : places_[slot_of(facet)]; }

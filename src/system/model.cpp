@@ -98,6 +98,7 @@ Model::Model(const Case& description, const Mesh& grid)
     }
   }
   materials = find_materials(*this);
+  chambers = find_chambers(*this);
 }
 
 const FluidSettings& Model::fluid() const {

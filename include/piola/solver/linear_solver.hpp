@@ -5,6 +5,7 @@
 #include <string>
 
 #include "piola/solver/defaults.hpp"
+#include "piola/solver/pinned_matrix.hpp"
 #include "piola/system/jacobian.hpp"
 
 namespace piola {
@@ -34,6 +35,7 @@ class LinearSolver {
   /// False if it failed for want of MUMPS's working space.
   bool solve_traces(PetscInt& iterations);
 
+  PinnedMatrix pinned_;
   SNES snes_;
   Jacobian jacobian_;
   Block root_;

@@ -9,6 +9,7 @@
 #include "piola/physics/data.hpp"
 #include "piola/physics/manufactured.hpp"
 #include "piola/system/boundaries.hpp"
+#include "piola/system/chambers.hpp"
 #include "piola/system/layout.hpp"
 
 namespace piola {
@@ -60,6 +61,7 @@ struct Model {
   std::vector<PetscInt> fluid_cells, solid_cells;
   std::vector<const SolidSettings*> materials;  ///< by group set
   std::vector<Side> sides;
+  std::vector<Chamber> chambers;
   /// A local array whose displacements give the solid its stress at rest; empty for none.
   std::vector<double> prestrain;
 };

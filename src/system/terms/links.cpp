@@ -1,10 +1,7 @@
 #include "piola/system/terms/links.hpp"
 
-#include <limits>
-
 #include "piola/petsc/collective.hpp"
 #include "piola/physics/boundary_laws.hpp"
-#include "piola/system/constraints.hpp"
 
 namespace piola {
 
@@ -18,8 +15,9 @@ Links::Links(const Model& model, Regime regime, const Units& units) : model_(mod
   for (const Side& side : model.sides) {
     if (side.region == Region::fluid && side.on(Border::interface)) tie_mesh_to(side);
   }
-  if (pressure_floats(model, regime)) {
-    pin_pressure(model.keeps_volume && regime == Regime::steady, units.of(Unknown::pressure_trace));
+  for (const Chamber& chamber : model.chambers) {
+    if (chamber.elastic && regime == Regime::transient) continue;
+    pin_pressure(chamber, model.keeps_volume && regime == Regime::steady, units.of(Unknown::pressure_trace));
   }
 }
 
@@ -42,17 +40,11 @@ void Links::tie_mesh_to(const Side& side) {
 }
 
 // The mass equations sum to the net flow through the boundary, which is 0. So whatever is added to one of them must
-// vanish: a pressure there, or the change of the enclosed volume. The first cell is the same on any partition.
-void Links::pin_pressure(bool by_volume, double pressure_unit) {
+// vanish: a pressure there, or the change of the enclosed volume.
+void Links::pin_pressure(const Chamber& chamber, bool by_volume, double pressure_unit) {
   const Layout& layout = model_.layout;
-  const double first_here = model_.fluid_cells.empty()
-                                ? std::numeric_limits<double>::infinity()
-                                : static_cast<double>(model_.mesh.cells[model_.fluid_cells[0]].id);
-  if (global_min(model_.mesh.comm, first_here) != first_here) return;
   const int count = model_.size.trace_nodes;
-  const std::span<const PetscInt> facet =
-      layout.closure(model_.fluid_cells[0]).subspan(model_.size.pressure_traces, count);
-  const std::vector<PetscInt> rows(facet.begin(), facet.end());
+  const std::vector<PetscInt> rows(chamber.pressures.begin(), chamber.pressures.end());
   const PetscInt pinned = by_volume ? layout.lumped(layout.lumped_count() - 1) : rows[0];
   links_.push_back({rows, {pinned}, std::vector(count, -1 / (count * pressure_unit * pressure_unit)), {}});
   if (by_volume) links_.push_back({{pinned}, {pinned}, {1}, {}});

@@ -10,7 +10,6 @@ namespace piola {
 /// pressure that floats is pinned.
 class Links final : public Term {
  public:
-  /// Collective.
   Links(const Model& model, Regime regime, const Units& units);
 
   [[nodiscard]] const char* name() const override { return "Links"; }
@@ -30,7 +29,7 @@ class Links final : public Term {
   };
 
   void tie_mesh_to(const Side& side);
-  void pin_pressure(bool by_volume, double pressure_unit);
+  void pin_pressure(const Chamber& chamber, bool by_volume, double pressure_unit);
 
   const Model& model_;
   std::vector<Link> links_;  ///< the outlets' first

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <petscksp.h>
+
+#include "piola/system/equations.hpp"
+
+namespace piola {
+
+/// Where a solid encloses a fluid, the solid sets the fluid's pressure, and the fluid's block alone is singular. A
+/// preconditioner that works by blocks then gets a copy of the matrix with one pressure of each such chamber pinned.
+/// The Krylov method makes up for that change of low rank. All calls are collective.
+class PinnedMatrix {
+ public:
+  explicit PinnedMatrix(const Equations& equations);
+
+  /// Call it when the condensed matrix has changed.
+  void expire() { stale_ = true; }
+  /// Before each solve. Gives the copy to the solver if it needs one.
+  void offer_to(KSP solver);
+
+ private:
+  const Model& model_;
+  bool needed_;
+  bool stale_ = true;
+  Owned<Mat> copy_;
+};
+
+}  // namespace piola
