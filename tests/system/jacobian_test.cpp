@@ -163,10 +163,9 @@ void expect_exact_jacobian(const Problem& problem) {
 }
 
 TEST(Jacobian, IsExactAtEveryOrder) {
-  for (int order = 1; order <= 4; ++order) {
-    expect_exact_jacobian({2, order, fluid + solid + "-solid_model stvk" + open_ends, ""});
-  }
-  for (const int order : {1, 3}) expect_exact_jacobian({3, order, fluid + solid + "-solid_model stvk" + outlet, ""});
+  const std::string media = fluid + solid + "-solid_model stvk";
+  for (int order = 1; order <= 4; ++order) expect_exact_jacobian({2, order, media + open_ends, ""});
+  for (const int order : {1, 3}) expect_exact_jacobian({3, order, media + outlet, ""});
 }
 
 TEST(Jacobian, IsExactForEveryMaterial) {
