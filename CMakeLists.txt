@@ -58,16 +58,25 @@ if(NOT petsc_features MATCHES "PETSC_HAVE_HYPRE ")
     "or choose the splits' preconditioners yourself.")
 endif()
 
-file(GLOB sources CONFIGURE_DEPENDS src/*/*.cpp src/*/*/*.cpp)
-add_library(piola_library STATIC ${sources})
-set_target_properties(piola_library PROPERTIES OUTPUT_NAME piola)
-target_include_directories(piola_library PUBLIC include)
-target_include_directories(piola_library SYSTEM PUBLIC ${GMSH_INCLUDE_DIR})
-target_compile_definitions(piola_library PUBLIC PIOLA_VERSION="${PROJECT_VERSION}")
-target_compile_options(piola_library PUBLIC -Wall -Wextra -Wpedantic -Wno-psabi -fno-math-errno
+# What Piola's own code is built with. Users of the installed library need none of it.
+add_library(piola_internals INTERFACE)
+target_include_directories(piola_internals INTERFACE include)
+target_include_directories(piola_internals SYSTEM INTERFACE ${GMSH_INCLUDE_DIR})
+target_compile_definitions(piola_internals INTERFACE PIOLA_VERSION="${PROJECT_VERSION}")
+target_compile_options(piola_internals INTERFACE -Wall -Wextra -Wpedantic -Wno-psabi -fno-math-errno
   $<$<BOOL:${PIOLA_WERROR}>:-Werror> $<$<BOOL:${PIOLA_NATIVE}>:-march=native>)
-target_link_libraries(piola_library PUBLIC PkgConfig::PETSC MPI::MPI_CXX HDF5::HDF5 Eigen3::Eigen fmt::fmt
+target_link_libraries(piola_internals INTERFACE PkgConfig::PETSC MPI::MPI_CXX HDF5::HDF5 Eigen3::Eigen fmt::fmt
   PkgConfig::MUPARSER PkgConfig::YAML_CPP ZLIB::ZLIB ${GMSH_LIBRARY} ${CMAKE_DL_LIBS})
+
+file(GLOB sources CONFIGURE_DEPENDS src/*/*.cpp src/*/*/*.cpp)
+add_library(piola_library SHARED ${sources})
+set_target_properties(piola_library PROPERTIES OUTPUT_NAME piola EXPORT_NAME piola VERSION ${PROJECT_VERSION}
+  SOVERSION ${PROJECT_VERSION_MAJOR})
+target_link_libraries(piola_library PUBLIC $<BUILD_INTERFACE:piola_internals>)
+target_compile_features(piola_library INTERFACE cxx_std_11)
+# Calls within the library are then inlined and bound as they would be within a program.
+target_compile_options(piola_library PRIVATE -fno-semantic-interposition)
+target_link_options(piola_library PRIVATE LINKER:-Bsymbolic-functions)
 
 file(GLOB kernels CONFIGURE_DEPENDS src/physics/*.cpp src/physics/*/*.cpp)
 set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS "$<$<CONFIG:Release>:-O3>;-ffp-contract=fast"
@@ -95,6 +104,37 @@ if(NOT PIOLA_PYTHON)
   set(PIOLA_PYTHON "/usr/bin/python3")
 endif()
 configure_file(src/plot/piola-plot.in piola-plot @ONLY)
+
+# The installed tree can be moved: its parts find each other by relative paths.
+set_target_properties(piola piola_library PROPERTIES INSTALL_RPATH "$ORIGIN/../lib" INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS piola DESTINATION bin)
+install(PROGRAMS "${PROJECT_BINARY_DIR}/piola-plot" DESTINATION bin)
+install(TARGETS piola_library EXPORT piola_targets DESTINATION lib INCLUDES DESTINATION include)
+install(FILES include/piola/piola.hpp DESTINATION include/piola)
+install(DIRECTORY options meshes tutorials DESTINATION share/piola USE_SOURCE_PERMISSIONS OPTIONAL
+  PATTERN first-run EXCLUDE PATTERN output EXCLUDE)
+install(DIRECTORY src/plot/piola_plot DESTINATION share/piola/python PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY docs DESTINATION share/doc/piola)
+install(FILES README.md LICENSE CITATION.cff DESTINATION share/doc/piola OPTIONAL)
+
+include(CMakePackageConfigHelpers)
+write_basic_package_version_file(PiolaConfigVersion.cmake COMPATIBILITY SameMajorVersion)
+install(EXPORT piola_targets NAMESPACE Piola:: FILE PiolaConfig.cmake DESTINATION lib/cmake/Piola)
+install(FILES "${PROJECT_BINARY_DIR}/PiolaConfigVersion.cmake" DESTINATION lib/cmake/Piola)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The Piola developers")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "Parallel monolithic solver for fluid-structure interaction")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenblas0, python3-h5py, python3-matplotlib")
+if(PIOLA_NATIVE)
+  set(CPACK_DEBIAN_PACKAGE_VERSION ${PROJECT_VERSION}+native)
+endif()
+include(CPack)
 
 if(PIOLA_TESTS)
   enable_testing()

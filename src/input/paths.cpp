@@ -1,5 +1,6 @@
 #include "piola/input/paths.hpp"
 
+#include <dlfcn.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -14,10 +15,12 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// They are in share/piola, beside the program in a build tree and beside its bin/ when installed.
+/// They are in share/piola, beside this library in a build tree and beside its lib/ when installed.
 std::vector<fs::path> shipped_files(const std::string& folder) {
   std::error_code error;
-  const fs::path beside = fs::read_symlink("/proc/self/exe", error).parent_path();
+  Dl_info library{};
+  if (dladdr(reinterpret_cast<void*>(&shipped_files), &library) == 0) return {};
+  const fs::path beside = fs::canonical(library.dli_fname, error).parent_path();
   std::vector<fs::path> files;
   for (const fs::path& root : {beside, beside.parent_path()}) {
     if (beside.empty() || !files.empty()) break;

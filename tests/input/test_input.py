@@ -1,7 +1,5 @@
 """Options as the program's user meets them."""
 
-import shutil
-
 import numpy as np
 import pytest
 
@@ -79,13 +77,3 @@ def test_help_is_short_and_printed_once(piola):
     assert "-fluid_density" in alone
     assert len(alone.splitlines()) < 120
     assert piola("-options_file case.opts -help", ranks=2).stdout == alone
-
-
-def test_shipped_files_are_found_by_bare_name_when_installed(piola, root, tmp_path, monkeypatch):
-    prefix = tmp_path / "prefix"
-    for folder in ("bin", "share/piola/options", "share/piola/meshes"):
-        (prefix / folder).mkdir(parents=True)
-    (prefix / "share/piola/options/installed.opts").write_text(CASE + "-mesh installed.geo\n")
-    shutil.copy(root / "meshes/square.geo", prefix / "share/piola/meshes/installed.geo")
-    monkeypatch.setattr(program, "EXECUTABLE", shutil.copy(program.EXECUTABLE, prefix / "bin"))
-    assert "installed.geo" in piola("-options_file installed.opts -check").stdout

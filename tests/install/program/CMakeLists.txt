@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(Observer LANGUAGES CXX)
+find_package(Piola 0.1 REQUIRED)
+add_executable(observer observer.cpp)
+target_link_libraries(observer PRIVATE Piola::piola)
