@@ -46,4 +46,14 @@ void invert(Matrix A) {
   mapped(A) = factors.inverse();
 }
 
+void eliminate(Matrix block, Matrix inverse, Matrix response) {
+  const int own = inverse.rows;
+  copy(block.block(0, 0, own, own), inverse);
+  invert(inverse);
+  set_zero(response);
+  add_product(1, inverse, block.block(0, own, own, response.columns), response);
+  add_product(-1, block.block(own, 0, block.rows - own, own), response,
+              block.block(own, own, block.rows - own, response.columns));
+}
+
 }  // namespace piola

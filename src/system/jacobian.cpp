@@ -74,19 +74,6 @@ void Jacobian::transform(const Element& element, Matrix block) {
   }
 }
 
-void Jacobian::eliminate(Matrix block, const Condensed& cell) {
-  const int own = cell.inverse.rows;
-  const int height = cell.coupling.rows;
-  const int width = cell.response.columns;
-  copy(block.block(0, 0, own, own), cell.inverse);
-  invert(cell.inverse);
-  set_zero(cell.response);
-  add_product(1, cell.inverse, block.block(0, own, own, width), cell.response);
-  copy(block.block(own, 0, height, own), cell.coupling);
-  add_product(-1, cell.coupling, cell.response, block.block(own, own, height, width));
-  check(PetscLogFlops(2.0 * own * (own * own + width * (own + height))));
-}
-
 void Jacobian::update(Vec state) {
   const LocalState& local = equations_.evaluate(state);
   set_factors();
@@ -108,7 +95,10 @@ void Jacobian::update(Vec state) {
         }
         if (element.own > 0) {
           const Event::Scope scope(condensing_);
-          eliminate(block, *cell++);
+          copy(block.block(element.own, 0, cell->coupling.rows, element.own), cell->coupling);
+          eliminate(block, cell->inverse, cell->response);
+          check(PetscLogFlops(elimination_flops(block, element.own)));
+          ++cell;
         }
         const Event::Scope scope(inserting_);
         matrix_.add(element, block);

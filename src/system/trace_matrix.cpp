@@ -1,6 +1,7 @@
 #include "piola/system/trace_matrix.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <numeric>
 
 #include "piola/mesh/limits.hpp"
@@ -66,59 +67,100 @@ Owned<Mat> TraceMatrix::outline() const {
 
 void TraceMatrix::preallocate() {
   const PetscInt count = layout_.trace_count();
-  std::vector<PetscInt> near(count, 1);
-  std::vector<PetscInt> far(count, 0);
-  {
-    const Owned<Mat> pattern = outline();
+  const Owned<Mat> pattern = outline();
+  std::vector<PetscInt> columns;
+  // Calls `work` for each of this rank's rows, with its columns in `columns`.
+  const auto for_rows = [&](const std::function<void(PetscInt)>& work) {
     for (PetscInt i = 0; i < count; ++i) {
-      if (place(i) < 0) continue;
-      if (!layout_.starts_group(i)) {
-        near[i] = near[i - 1];
-        far[i] = far[i - 1];
-        continue;
+      if (place(i) < 0) {
+        columns = {layout_.global(i)};
+      } else if (layout_.starts_group(i)) {
+        PetscInt length = 0;
+        const PetscInt* found = nullptr;
+        check(MatGetRow(pattern, place(i), &length, &found, nullptr));
+        columns.assign(found, found + length);
+        check(MatRestoreRow(pattern, place(i), &length, &found, nullptr));
       }
-      PetscInt length = 0;
-      const PetscInt* columns = nullptr;
-      check(MatGetRow(pattern, place(i), &length, &columns, nullptr));
-      near[i] = std::count_if(columns, columns + length, [start = layout_.global(0), count](PetscInt column) {
-        return start <= column && column < start + count;
-      });
-      far[i] = length - near[i];
-      check(MatRestoreRow(pattern, place(i), &length, &columns, nullptr));
+      work(i);
     }
-  }
+  };
+  std::vector<PetscInt> near(count);
+  std::vector<PetscInt> far(count);
+  for_rows([&](PetscInt i) {
+    near[i] = std::ranges::count_if(columns, [this](PetscInt column) { return is_owned(column); });
+    far[i] = std::ssize(columns) - near[i];
+  });
   const Mesh& mesh = equations_.model().mesh;
   check_index_range("one rank's matrix", global_max(mesh.comm, std::accumulate(near.begin(), near.end(), 0.0)));
   matrix_ = create(MATAIJ);
   check(MatXAIJSetPreallocation(matrix_, 1, near.data(), far.data(), nullptr, nullptr));
+  for_rows([&](PetscInt i) {
+    const PetscInt row = layout_.global(i);
+    values_.resize(columns.size());
+    check(MatSetValues(matrix_, 1, &row, std::ssize(columns), columns.data(), values_.data(), INSERT_VALUES));
+  });
+  assemble(matrix_);
+
+  owned_block_ = matrix_;
+  if (size_of(mesh.comm) > 1) check(MatMPIAIJGetSeqAIJ(matrix_, &owned_block_, nullptr, nullptr));
 }
 
-void TraceMatrix::begin() {
-  PetscBool assembled = PETSC_FALSE;
-  check(MatAssembled(matrix_, &assembled));
-  if (assembled == PETSC_TRUE) check(MatZeroEntries(matrix_));
+bool TraceMatrix::is_owned(PetscInt place) const {
+  return layout_.trace_count() > 0 && layout_.global(0) <= place && place < layout_.global(0) + layout_.trace_count();
 }
 
-// PETSc finds its way along a row fastest when the columns ascend.
+void TraceMatrix::begin() { check(MatZeroEntries(matrix_)); }
+
 void TraceMatrix::add(const Element& element, ConstMatrix block) {
   order_.clear();
   for (int c = element.own; c < block.columns; ++c) {
     const PetscInt column = place(sources_[element.columns[c]]);
     if (column >= 0) order_.emplace_back(column, c);
   }
+  if (order_.empty()) return;
   std::ranges::sort(order_);
+  const bool columns_owned = is_owned(order_.front().first) && is_owned(order_.back().first);
+  if (columns_owned) add_to_owned_rows(element, block);
+
+  rows_.clear();
+  values_.clear();
+  for (int r = element.own; r < block.rows; ++r) {
+    const PetscInt row = place(element.rows[r]);
+    if (row < 0 || (columns_owned && is_owned(row))) continue;
+    rows_.push_back(row);
+    for (const auto& [column, c] : order_) values_.push_back(block(r, c));
+  }
   columns_.clear();
   for (const auto& [column, c] : order_) columns_.push_back(column);
-  rows_.clear();
-  values_.resize(block.rows * order_.size());
-  double* value = values_.data();
-  for (int r = element.own; r < block.rows; ++r) {
-    if (place(element.rows[r]) < 0) continue;
-    rows_.push_back(place(element.rows[r]));
-    for (const auto& [column, c] : order_) *value++ = block(r, c);
-  }
   check(MatSetValues(matrix_, std::ssize(rows_), rows_.data(), std::ssize(columns_), columns_.data(), values_.data(),
                      ADD_VALUES));
+}
+
+// MatSetValues searches every row for every entry. Here one search serves all rows of a group.
+void TraceMatrix::add_to_owned_rows(const Element& element, ConstMatrix block) {
+  PetscInt count = 0;
+  PetscBool done = PETSC_FALSE;
+  const PetscInt* starts = nullptr;
+  const PetscInt* columns = nullptr;
+  double* values = nullptr;
+  check(MatGetRowIJ(owned_block_, 0, PETSC_FALSE, PETSC_FALSE, &count, &starts, &columns, &done));
+  check(MatSeqAIJGetArray(owned_block_, &values));
+  offsets_.resize(order_.size());
+  for (int r = element.own; r < block.rows; ++r) {
+    const PetscInt row = element.rows[r];
+    if (!is_owned(place(row))) continue;
+    if (layout_.starts_group(row)) {
+      PetscInt offset = 0;
+      for (std::size_t k = 0; k < order_.size(); ++k) {
+        while (columns[starts[row] + offset] < order_[k].first - layout_.global(0)) ++offset;
+        offsets_[k] = offset;
+      }
+    }
+    double* entries = values + starts[row];
+    for (std::size_t k = 0; k < order_.size(); ++k) entries[offsets_[k]] += block(r, order_[k].second);
+  }
+  check(MatSeqAIJRestoreArray(owned_block_, &values));
+  check(MatRestoreRowIJ(owned_block_, 0, PETSC_FALSE, PETSC_FALSE, &count, &starts, &columns, &done));
 }
 
 void TraceMatrix::end() {

@@ -30,4 +30,10 @@ void add_product(double factor, ConstMatrix A, const double* x, double* y);
 /// Replaces a square matrix by its inverse. A singular one gives entries that are not finite.
 void invert(Matrix A);
 
+/// Condenses [A B; C D], where A has the size of `inverse`: writes A^-1 and A^-1 B, and takes C A^-1 B off D.
+void eliminate(Matrix block, Matrix inverse, Matrix response);
+inline double elimination_flops(ConstMatrix block, int own) {
+  return 2.0 * own * (own * own + (block.columns - own) * block.rows);
+}
+
 }  // namespace piola

@@ -34,7 +34,6 @@ class Jacobian {
   void set_factors();
   /// Turns a physical block into one of the scaled, constrained equations.
   void transform(const Element& element, Matrix block);
-  static void eliminate(Matrix block, const Condensed& cell);
   /// Puts the traces with their ghosts in `local_`.
   void spread(std::span<const double> traces);
   /// own += factor A^-1 B traces, with the traces in `local_`.

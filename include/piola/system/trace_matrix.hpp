@@ -33,13 +33,17 @@ class TraceMatrix {
   /// The matrix with the pattern of each group's first row.
   [[nodiscard]] Owned<Mat> outline() const;
   void preallocate();
+  [[nodiscard]] bool is_owned(PetscInt place) const;
+  /// With the columns in `order_`, which this rank must own.
+  void add_to_owned_rows(const Element& element, ConstMatrix block);
 
   const Equations& equations_;
   const Layout& layout_;
   std::vector<PetscInt> sources_;
   Owned<Mat> matrix_;
-  std::vector<std::pair<PetscInt, int>> order_;
-  std::vector<PetscInt> rows_, columns_;
+  Mat owned_block_ = nullptr;                    ///< the rows and columns of this rank
+  std::vector<std::pair<PetscInt, int>> order_;  ///< an element's columns by their places
+  std::vector<PetscInt> rows_, columns_, offsets_;
   std::vector<double> values_;
 };
 
