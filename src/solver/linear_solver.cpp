@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/option_database.hpp"
@@ -117,7 +119,7 @@ PetscInt LinearSolver::solve(Vec right_side, Vec solution) {
   for (int tries = 1; !solve_traces(iterations) && tries < most_tries; ++tries) {
     for (const std::string& prefix : mumps_prefixes_) {
       const std::string margin = prefix + "mat_mumps_icntl_14";
-      set_option(margin, std::to_string(std::min(1000L, 3 * std::lround(real_option(margin, 0)) + 20)));
+      set_option(margin, std::to_string(std::clamp(3 * std::lround(real_option(margin, 0)), 40L, 1000L)));
     }
   }
   if (failure_.empty()) jacobian_.back_substitute(traces_, solution);
