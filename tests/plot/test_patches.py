@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from piola_plot.patches import EDGES, cut, whole_cells
-from piola_plot.results import Frame
+from piola_plot.results import Frame, welded
 from piola_plot.scene import outline
 
 
@@ -29,8 +29,19 @@ def test_patches_tile_the_plane_and_carry_the_field(dim, axis, level):
     frame = unit_box(dim)
     patches = (cut(frame, axis, level) if dim == 3 else whole_cells(frame)).split(3)
     points = patches.sample(frame, frame.points)
-    assert points[..., axis] == pytest.approx(level, abs=1e-8)
+    assert points[..., axis] == pytest.approx(np.clip(level, 0.001, 0.999) if dim == 3 else 0, abs=1e-8)
     assert patches.sample(frame, frame.values) == pytest.approx(quadratic(points), abs=1e-14)
     flat = np.delete(points, axis, axis=2)
     assert np.abs(np.linalg.det(flat[:, 1:] - flat[:, :1])).sum() / 2 == pytest.approx(1)
     assert np.linalg.norm(np.diff(outline(flat), axis=1), axis=2).sum() == pytest.approx(4)
+
+
+def test_a_cut_along_faces_has_no_holes_where_the_displacement_jumps():
+    frame = unit_box(3)
+    # The faces on the plane x = y come to lie on x = 0, and the cells shrink away from them.
+    frame.points[:, 0] -= frame.points[:, 1]
+    sides = np.sign(frame.points[frame.cells, 0].mean(axis=1))
+    displacement = np.outer(np.repeat(sides, 10), [1e-4, 0, 0])
+    frame.points += welded(frame.points, displacement)
+    flat = cut(frame, 0, 0).sample(frame, frame.points)[..., 1:]
+    assert np.abs(np.linalg.det(flat[:, 1:] - flat[:, :1])).sum() / 2 == pytest.approx(1)

@@ -67,9 +67,12 @@ def whole_cells(frame: Frame) -> Patches:
 def cut(frame: Frame, axis: int, level: float) -> Patches:
     """Where a frame of tetrahedra meets the plane on which a coordinate has that value."""
     coordinate = frame.points[:, axis]
-    # A plane on the boundary is moved just inside.
-    nudge = 1e-10 * np.ptp(coordinate) * (1 if level < coordinate.mean() else -1)
-    heights = (coordinate - level - nudge)[frame.cells]
+    low, high = coordinate.min(), coordinate.max()
+    margin = 1e-3 * (high - low)
+    # A plane on the boundary is moved just inside, and one inside is moved off any nodes.
+    if low - margin <= level <= high + margin:
+        level = np.clip(level + 1e-7 * margin, low + margin, high - margin)
+    heights = (coordinate - level)[frame.cells]
     crossed = np.flatnonzero((heights.min(axis=1) < 0) & (heights.max(axis=1) >= 0))
     parents = np.repeat(crossed, len(EIGHTHS))
     nodes = np.tile(EIGHTHS, (len(crossed), 1))
@@ -82,9 +85,9 @@ def cut(frame: Frame, axis: int, level: float) -> Patches:
     for below, triangles in CUTS.items():
         chosen = np.count_nonzero(heights < 0, axis=1) == below
         height, place = heights[chosen], places[chosen]
-        for low, high in np.array(triangles).transpose(0, 2, 1):
-            share = (height[:, low] / (height[:, low] - height[:, high]))[..., None]
-            corners.append((1 - share) * place[:, low] + share * place[:, high])
+        for lower, upper in np.array(triangles).transpose(0, 2, 1):
+            share = (height[:, lower] / (height[:, lower] - height[:, upper]))[..., None]
+            corners.append((1 - share) * place[:, lower] + share * place[:, upper])
             cells.append(parents[chosen])
     pieces = np.concatenate(corners)
     # Where the plane passes through nodes, it leaves slivers.

@@ -54,6 +54,21 @@ def read_history(directory: Path) -> History:
     return dict(zip(names, table.T, strict=True))
 
 
+def coinciding(points: Reals) -> Indices:
+    """A number for each point, from 0 without gaps, that it shares with the points at the same place."""
+    # The odd offset keeps round coordinates away from the borders between bins.
+    bins = np.floor((points - points.min(axis=0)) / (1e-6 * np.ptp(points, axis=0).max()) + 0.377).astype(np.int64)
+    numbers: Indices = np.unique(bins @ (2**20) ** np.arange(points.shape[1]), return_inverse=True)[1]
+    return numbers
+
+
+def welded(initial: Reals, displacement: Reals) -> Reals:
+    """Its mean at each place. A solid's displacement jumps a little between cells, which would draw as cracks."""
+    place = coinciding(initial)
+    means = [np.bincount(place, component) / np.bincount(place) for component in displacement.T]
+    return np.transpose(means)[place]
+
+
 @dataclass
 class Frame:
     """One field at one time, on quadratic cells."""
@@ -81,10 +96,12 @@ class Series:
         try:
             with h5py.File(self.files[index], "r", locking=False) as file:
                 cells, values = file["cells"][:], file[self.dataset][:]
-                points = file["points"][:] + (0 if warp == 1 else (warp - 1) * file["displacement"][:])
+                moved, displacement = file["points"][:], file["displacement"][:]
                 solid = np.zeros(len(cells), bool) if self.on_wall else file["region"][:, 0] == 1
         except (OSError, KeyError):
             raise NotWrittenError(f"{self.files[index]} is missing or damaged. Choose another time.") from None
+        initial = moved - displacement
+        points = initial + warp * welded(initial, displacement)
         chosen = values if self.component is None else values[:, [self.component]]
         return Frame(self.times[index], points, cells, solid, chosen)
 

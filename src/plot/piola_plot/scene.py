@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .patches import Patches, cut, whole_cells
-from .results import Frame, InputError, Reals, Series
+from .results import Frame, InputError, Reals, Series, coinciding
 
 PIECE_BUDGET = 60_000
 FLUID_FIELDS = ["pressure", "vorticity"]
@@ -100,8 +100,6 @@ def colour_range(scenes: list[Scene]) -> tuple[float, float]:
 def outline(corners: Reals) -> Reals:
     """The edges that only one of some triangles has: edge, end, place."""
     edges = corners[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2, 2)
-    # The odd offset keeps round coordinates away from the borders between bins.
-    bins = np.floor(edges.mean(axis=1) / (1e-6 * np.ptp(corners)) + 0.377)
-    _, first, count = np.unique(bins[:, 0] + 1j * bins[:, 1], return_index=True, return_counts=True)
-    alone: Reals = edges[first[count == 1]]
+    place = coinciding(edges.mean(axis=1))
+    alone: Reals = edges[np.bincount(place)[place] == 1]
     return alone
