@@ -2,12 +2,10 @@
 
 import argparse
 
-from benchmarks import preconditioners
+from benchmarks.preconditioners import meshes, mumps, physics, ranks
+from benchmarks.speed import machine, peer, precision
 
-STUDIES = {
-    study.__name__: study
-    for study in (preconditioners.meshes, preconditioners.ranks, preconditioners.physics, preconditioners.mumps)
-}
+STUDIES = {study.__name__: study for study in (meshes, ranks, physics, mumps, peer, precision, machine)}
 
 
 def main():
