@@ -10,6 +10,7 @@
 #include "piola/piola.hpp"
 #include "piola/program/failures.hpp"
 #include "piola/program/summary.hpp"
+#include "piola/solver/defaults.hpp"
 #include "piola/solver/simulation.hpp"
 #include "piola/system/constraints.hpp"
 
@@ -48,6 +49,7 @@ void solve(Model& model, const Options& options, Recorder& recorder, FailureHand
 
 void run_case(MPI_Comm comm, const Options& options, FailureHandler& failures, const StepObserver& observe) {
   const Case setup = read_case(comm, options);
+  check_solver_types(options.petsc_options());
   const Mesh mesh = load_mesh(comm, setup.mesh, setup.order);
   Model model(setup, mesh);
   if (setup.time.steady) check_solid_is_held(model, Regime::steady);

@@ -1,6 +1,7 @@
 #include "piola/solver/defaults.hpp"
 
 #include <fmt/core.h>
+#include <petscsnes.h>
 
 #include "piola/input/text.hpp"
 #include "piola/petsc/check.hpp"
@@ -97,6 +98,26 @@ class Planner {
 };
 
 }  // namespace
+
+void check_solver_types(const PetscOptionList& options) {
+  Owned<KSP> krylov;
+  Owned<PC> preconditioner;
+  Owned<SNES> newton;
+  check(KSPCreate(PETSC_COMM_SELF, krylov.out()));
+  check(PCCreate(PETSC_COMM_SELF, preconditioner.out()));
+  check(SNESCreate(PETSC_COMM_SELF, newton.out()));
+  for (const auto& [name, value] : options) {
+    const auto names = [&name = name](const std::string& type) { return ("_" + name).ends_with("_" + type); };
+    try {
+      if (names("ksp_type")) check(KSPSetType(krylov, value.c_str()));
+      if (names("pc_type")) check(PCSetType(preconditioner, value.c_str()));
+      if (names("snes_type")) check(SNESSetType(newton, value.c_str()));
+    } catch (const Failure&) {
+      throw input_error(fmt::format("-{} {}: this PETSc has no such type. Check the spelling against its manual pages.",
+                                    name, value));
+    }
+  }
+}
 
 bool solves_directly() {
   const std::string type = find_option("pc_type").value_or("lu");

@@ -4,9 +4,13 @@
 #include <vector>
 
 #include "piola/petsc/option_database.hpp"
+#include "piola/petsc/session.hpp"
 #include "piola/solver/block.hpp"
 
 namespace piola {
+
+/// Throws an input error for a KSP, PC or SNES type that PETSc lacks, which it would only notice in the first solve.
+void check_solver_types(const PetscOptionList& options);
 
 /// Whether the options ask for a factorisation of the whole condensed system.
 bool solves_directly();
