@@ -48,7 +48,7 @@ def meshes():
         panel.set(title=name, xlabel="condensed unknowns", ylim=(0, 20))
     panels[0].set_ylabel("iterations a Newton step")
     panels[0].legend(fontsize="small", ncols=2)
-    figure.savefig(RESULTS / "meshes.png", dpi=90)
+    figure.savefig(RESULTS / "iterations.png", dpi=90)
 
 
 def ranks():
