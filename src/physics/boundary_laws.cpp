@@ -53,7 +53,7 @@ SurfaceLaw traction_load(const VectorData& traction, Frame frame, int dim) {
 SurfaceLaw elastic_support(double stiffness, double damping) {
   return [=](const SurfacePoint& at, SurfaceFlux& flux) {
     const double area = norm(at.initial_area);
-    flux.force = flux.force + area * (stiffness * at.displacement + damping * at.velocity);
+    flux.force = flux.force + area * (stiffness * (at.displacement + at.load * at.prestrain) + damping * at.velocity);
     flux.by_displacement = flux.by_displacement + area * stiffness * identity_tensor;
     flux.by_velocity = flux.by_velocity + area * damping * identity_tensor;
   };

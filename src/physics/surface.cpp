@@ -15,6 +15,7 @@ SurfaceFlux SurfaceKernel::flux_at(const std::vector<SurfaceLaw>& laws, const Su
   point.displacement = interpolate(points_, q, facet.state + width_, dim_);
   point.area = facet.orientation * area_vector(along + tangents(points_, q, facet.state + width_, dim_), dim_);
   point.surface_velocity = point.shift * point.displacement + interpolate(points_, q, facet.history + width_, dim_);
+  if (facet.prestrain != nullptr) point.prestrain = interpolate(points_, q, facet.prestrain, dim_);
   point.lumped = facet.state[2 * width_];
   SurfaceFlux flux;
   for (const SurfaceLaw& law : laws) law(point, flux);

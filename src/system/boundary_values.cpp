@@ -24,19 +24,32 @@ BoundaryValues::BoundaryValues(const Model& model, Regime regime, const Units& u
     inlet.profile = condition.flat_profile ? std::vector(inlet.sides.size() * model.size.trace_nodes, 1.0)
                                            : developed_profile(model, inlet.sides);
   }
+  for (const Rule& rule : model.boundaries.rules()) {
+    const bool given = rule.is(ConditionKind::flowrate) || rule.is(ConditionKind::velocity);
+    depend_on_mesh_ = depend_on_mesh_ || (given && rule.slides && model.moving && solves_fluid(regime));
+  }
 }
 
 void BoundaryValues::apply(LocalState& guess) const {
-  if (model_.moving && solves_fluid(regime_)) move_mesh(guess);
   collectively(model_.mesh.comm, [&] {
     for (const Side& side : model_.sides) {
-      if (!has_given_velocity(side) && !model_.exact) continue;
-      if (side.on(Border::fluid) && solves_fluid(regime_)) set_fluid_velocity(side, guess);
-      if (side.on(Border::solid) && solves_solid(regime_)) set_solid_displacement(side, guess);
+      if (!side.on(Border::solid) || !solves_solid(regime_)) continue;
+      if (has_given_velocity(side) || model_.exact) set_solid_displacement(side, guess);
     }
   });
-  for (const Inlet& inlet : inlets_) set_inflow(inlet, guess);
-  if (pressure_floats(model_, regime_) && regime_ != Regime::projection) balance_flows(guess);
+  if (!solves_fluid(regime_)) return;
+  if (model_.moving) move_mesh(guess);
+  apply_to_fluid(guess);
+}
+
+void BoundaryValues::apply_to_fluid(LocalState& state) const {
+  collectively(model_.mesh.comm, [&] {
+    for (const Side& side : model_.sides) {
+      if (side.on(Border::fluid) && (has_given_velocity(side) || model_.exact)) set_fluid_velocity(side, state);
+    }
+  });
+  for (const Inlet& inlet : inlets_) set_inflow(inlet, state);
+  if (pressure_floats(model_, regime_) && regime_ != Regime::projection) balance_flows(state);
 }
 
 void BoundaryValues::move_mesh(LocalState& guess) const {

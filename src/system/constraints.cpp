@@ -133,7 +133,7 @@ void check_solid_is_held(const Model& model, Regime regime) {
   // How the directions that are held resist each shift and turn.
   std::array<std::array<double, 6>, 6> resistance{};
   for (const Side& side : model.sides) {
-    const Condition* support = regime == Regime::steady ? side.rule->support : nullptr;
+    const Condition* support = side.rule->support;
     const bool held = has_given_velocity(side) || (support != nullptr && support->numbers[0] > 0);
     if (side.region != Region::solid || !(held || side.rule->is(ConditionKind::slip))) continue;
     const std::vector<Point> normals = model.nodal_normals(side, side.nodes.data());
@@ -146,11 +146,9 @@ void check_solid_is_held(const Model& model, Regime regime) {
   }
   for (std::array<double, 6>& row : resistance) reduce_in_place(model.mesh.comm, row, MPI_SUM);
   if (std::ssize(range_of(resistance)) == dim * (dim + 1) / 2) return;
-  throw input_error(regime == Regime::steady
-                        ? "-steady: nothing holds the solid, so it is free to shift or turn and has no steady state. "
-                          "Add -bc_clamp, -bc_displacement_<g> or -bc_support_<g>."
-                        : "-prestress_pressure: the wall must carry that pressure without its supports, and nothing "
-                          "else keeps it from shifting or turning. Add -bc_clamp or -bc_slip.");
+  throw input_error(std::string(regime == Regime::steady ? "-steady" : "-prestress_pressure") +
+                    ": nothing holds the solid, so it is free to shift or turn and has no steady state. "
+                    "Add -bc_clamp, -bc_displacement_<g> or -bc_support_<g>.");
 }
 
 }  // namespace piola

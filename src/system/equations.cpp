@@ -93,6 +93,11 @@ const LocalState& Equations::evaluate(Vec state) {
   std::vector<double>& values = current_.values;
   expand(state, values);
   constraints_.impose(targets_, values);
+  if (boundary_values_.depend_on_mesh()) {
+    // The Jacobian leaves this dependence out.
+    boundary_values_.apply_to_fluid(current_);
+    for (const PetscInt i : constraints_.fixed()) targets_[i] = values[i];
+  }
   const double slope = displacement_slope();
   for (const auto& [index, leader] : model_.layout.followers()) {
     values[index] = slope * values[leader] + targets_[index];

@@ -17,7 +17,7 @@ SurfaceLaw open_boundary(double density, double backflow);
 /// The pressure is the first component of the data.
 SurfaceLaw pressure_load(const VectorData& pressure, Frame frame, int dim);
 SurfaceLaw traction_load(const VectorData& traction, Frame frame, int dim);
-/// Springs and dashpots, per initial area.
+/// Springs and dashpots, per initial area. The prestrain has stretched the springs.
 SurfaceLaw elastic_support(double stiffness, double damping);
 /// Gauges the change of the volume inside the surface, times `factor`.
 SurfaceLaw enclosed_volume(double factor, int dim);

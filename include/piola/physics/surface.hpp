@@ -12,6 +12,7 @@ namespace piola {
 struct SurfacePoint {
   Point initial_position{}, initial_area{};
   Point displacement{}, area{};
+  Point prestrain{};  ///< the displacement that brought a prestressed solid to its initial position
   Point velocity{};
   Point surface_velocity{};  ///< the rate of `displacement`
   double lumped = 0;         ///< the one unknown that the whole surface shares, such as an outlet's pressure
@@ -40,6 +41,7 @@ struct SurfaceFacet {
   double orientation;     ///< 1 or -1, which turns `area_vector` outwards
   const double* state;    ///< velocity | displacement | the lumped unknown
   const double* history;  ///< laid out alike
+  const double* prestrain = nullptr;
 };
 
 /// Integrates boundary laws over one facet. Its rows are those of the velocity, then that of the lumped unknown.

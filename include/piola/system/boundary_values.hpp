@@ -18,6 +18,10 @@ class BoundaryValues {
 
   /// Collective. Writes them into a first guess for a stage. A solid's are written as displacements.
   void apply(LocalState& guess) const;
+  /// True if a fluid's velocity is given where the mesh slides, so that it changes during a solve.
+  [[nodiscard]] bool depend_on_mesh() const { return depend_on_mesh_; }
+  /// Collective. The part of `apply` that writes the fluid's velocities, on the mesh as `state` displaces it.
+  void apply_to_fluid(LocalState& state) const;
 
  private:
   /// The sides of a -bc_flowrate, with the profile at their nodes.
@@ -40,6 +44,7 @@ class BoundaryValues {
   double time_unit_;
   Projector projector_;
   std::vector<Inlet> inlets_;
+  bool depend_on_mesh_ = false;
 };
 
 }  // namespace piola

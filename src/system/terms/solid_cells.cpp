@@ -36,6 +36,8 @@ SolidCell SolidCells::load(const LocalState& state, PetscInt number) {
   const bool prestressed = !model_.prestrain.empty();
   gather(state.values, closure, closure_.data());
   if (prestressed) gather(model_.prestrain, closure.last(model_.size.solid), prestrain_.data());
+  // The prestress grows with the loads that it balances.
+  for (double& value : prestrain_) value *= state.stage.load;
   return {&operators_[static_cast<std::size_t>(number) * kernel_->operator_count()],
           model_.solid(cell).material.get(),
           model_.solid(cell).density,

@@ -39,7 +39,7 @@ std::vector<SurfaceLaw> solid_laws(const Model& model, Regime regime, const Rule
   if (!solves_solid(regime)) return laws;
   const bool prestress = regime == Regime::prestress;
   add_load(rule, prestress ? Frame::initial : Frame::material, dim, laws);
-  if (rule.support != nullptr && !prestress) {
+  if (rule.support != nullptr) {
     laws.push_back(elastic_support(rule.support->numbers[0], rule.support->numbers[1]));
   }
   if (rule.border != Border::interface) return laws;
@@ -71,7 +71,11 @@ SurfacePoint moment_of(const Stage& stage) { return {.time = stage.time, .shift 
 }  // namespace
 
 Surfaces::Surfaces(const Model& model, Regime regime, const Units& units)
-    : kernel_(model.size.dim, model.tables.trace), width_(2 * model.size.trace_vector + 1), closure_(2 * width_) {
+    : model_(model),
+      kernel_(model.size.dim, model.tables.trace),
+      width_(2 * model.size.trace_vector + 1),
+      closure_(2 * width_),
+      prestrain_(model.size.trace_vector) {
   const std::vector<Rule>& rules = model.boundaries.rules();
   for (const Rule& rule : rules) {
     laws_.push_back(fluid_laws(model, regime, units, rule));
@@ -96,7 +100,11 @@ SurfaceFacet Surfaces::load(const LocalState& state, const Loaded& facet) {
   const std::span<const PetscInt> indices = std::span(facet.columns).first(width_);
   gather(state.values, indices, closure_.data());
   gather(state.history, indices, closure_.data() + width_);
-  return {facet.side->nodes.data(), facet.side->orientation, closure_.data(), closure_.data() + width_};
+  const Side& side = *facet.side;
+  const bool prestressed = side.region == Region::solid && !model_.prestrain.empty();
+  if (prestressed) gather(model_.prestrain, side.displacement, prestrain_.data());
+  return {side.nodes.data(), side.orientation, closure_.data(), closure_.data() + width_,
+          prestressed ? prestrain_.data() : nullptr};
 }
 
 void Surfaces::add_residual(const LocalState& state, Residual& residual) {

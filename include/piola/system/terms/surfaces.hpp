@@ -31,11 +31,12 @@ class Surfaces final : public Term {
 
   SurfaceFacet load(const LocalState& state, const Loaded& facet);
 
+  const Model& model_;
   SurfaceKernel kernel_;
   int width_;                                  ///< of the kernel's state
   std::vector<std::vector<SurfaceLaw>> laws_;  ///< by rule and region
   std::vector<Loaded> facets_;
-  std::vector<double> closure_;
+  std::vector<double> closure_, prestrain_;
 };
 
 }  // namespace piola
