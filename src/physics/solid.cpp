@@ -1,6 +1,7 @@
 #include "piola/physics/solid.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <vector>
 
 #include "piola/element/nodal.hpp"
@@ -9,23 +10,37 @@
 namespace piola {
 namespace {
 
+double bulk_penalty_of(const SolidCell& cell) { return cell.small_strain ? 0 : cell.material->bulk_penalty(); }
+
 /// The material at a point, with the stress that it carries at rest.
+///
+/// At large strain the dilation has a higher degree than the weak gradient, and a penalty on all of it would lock. So
+/// the penalty acts on its projection on the gradient's basis, which the derivative here holds fixed.
 struct PointLaw {
   const SolidCell& cell;
+  double projected_dilation = 0;
   Tensor prestress{};
+  double bulk = bulk_penalty_of(cell);
 
   [[nodiscard]] bool turns_prestress() const { return cell.prestrain != nullptr && !cell.material->is_linear(); }
   [[nodiscard]] Tensor stress(const Tensor& H) const {
     if (cell.small_strain) return cell.material->stress_derivative({}, H);
-    const Tensor own = cell.material->stress(H) + prestress;
+    Tensor own = cell.material->stress(H) + prestress;
+    if (bulk > 0) own = own + bulk * (projected_dilation - dilation_of(H)) * cofactor(identity_tensor + H);
     return turns_prestress() ? own + H * prestress : own;
   }
   [[nodiscard]] Tensor stress_derivative(const Tensor& H, const Tensor& dH) const {
-    const Tensor own = cell.material->stress_derivative(cell.small_strain ? Tensor{} : H, dH);
+    Tensor own = cell.material->stress_derivative(cell.small_strain ? Tensor{} : H, dH);
+    if (bulk > 0) {
+      const Tensor areas = cofactor(identity_tensor + H);
+      const Tensor change = cofactor(identity_tensor + H + dH) - areas - cofactor(dH);
+      own = own + bulk * ((projected_dilation - dilation_of(H)) * change - contract(areas, dH) * areas);
+    }
     return turns_prestress() ? own + dH * prestress : own;
   }
   [[nodiscard]] double energy(const Tensor& H) const {
-    return cell.material->energy(H) + contract(prestress, turns_prestress() ? H + 0.5 * (transpose(H) * H) : H);
+    return cell.material->energy(H) + bulk * (std::pow(projected_dilation, 2) - std::pow(dilation_of(H), 2)) / 2 +
+           contract(prestress, turns_prestress() ? H + 0.5 * (transpose(H) * H) : H);
   }
 };
 
@@ -34,14 +49,16 @@ template <int D, int K>
 class FixedSolidKernel final : public SolidKernel {
   static constexpr CellSizes size{D, K};
   static constexpr int NB = size.nodes, NP = size.low_nodes, NT = size.trace_nodes, NS = size.solid / D;
-  // Where each operator starts: the weak gradient, by (node, direction); stabilisation; mass; the points' volumes.
+  // Where each operator starts: the weak gradient, by (node, direction); stabilisation; mass; the inverse mass of
+  // the gradient's basis; the points' volumes.
   static constexpr int gradient_at = 0, penalty_at = NP * D * NS, mass_at = penalty_at + NS * NS;
-  static constexpr int volumes_at = mass_at + NB * NB;
+  static constexpr int low_inverse_at = mass_at + NB * NB, volumes_at = low_inverse_at + NP * NP;
 
   /// Weak gradients at the nodes of their basis: [node * D + direction][component].
   struct Gradients {
     double now[NP * D][D];
     double before[NP * D][D];
+    double dilation[NP];  ///< of `now`, projected; only for a material with a bulk penalty
   };
 
  public:
@@ -50,7 +67,7 @@ class FixedSolidKernel final : public SolidKernel {
   void prepare(const double* nodes, double penalty, double* operators) const override {
     std::fill_n(operators, operator_count(), 0.0);
     std::vector<double> moments(NP * D * NS);
-    double low_mass[NP * NP] = {};
+    double* low_mass = operators + low_inverse_at;
     const WeightedPoints& at = tables_.cell;
     for (int q = 0; q < at.size(); ++q) {
       const Tensor G = cell_jacobian(at, q, nodes, D);
@@ -188,7 +205,7 @@ class FixedSolidKernel final : public SolidKernel {
     }
   }
 
-  static Gradients weak_gradients(const SolidCell& cell) {
+  [[nodiscard]] Gradients weak_gradients(const SolidCell& cell) const {
     Gradients result{};
     const auto apply = [&cell](const double* closure, double(&gradient)[NP * D][D]) {
       for (int s = 1; s < NS; ++s) {
@@ -200,7 +217,18 @@ class FixedSolidKernel final : public SolidKernel {
     };
     apply(cell.displacement, result.now);
     if (cell.prestrain != nullptr) apply(cell.prestrain, result.before);
+    if (bulk_penalty_of(cell) > 0) project_dilation(cell, result);
     return result;
+  }
+
+  void project_dilation(const SolidCell& cell, Gradients& gradients) const {
+    double moments[NP] = {};
+    for (int q = 0; q < tables_.cell.size(); ++q) {
+      const double* low = &tables_.cell.low_values[q * NP];
+      const double swelling = cell.operators[volumes_at + q] * dilation_of(at_point(gradients.now, low));
+      for (int m = 0; m < NP; ++m) moments[m] += low[m] * swelling;
+    }
+    add_product(1, {cell.operators + low_inverse_at, NP, NP}, moments, gradients.dilation);
   }
 
   static Tensor at_point(const double (&gradient)[NP * D][D], const double* low) {
@@ -214,8 +242,9 @@ class FixedSolidKernel final : public SolidKernel {
   }
 
   static PointLaw law_at(const SolidCell& cell, const Gradients& gradients, const double* low) {
-    if (cell.prestrain == nullptr) return {cell};
-    return {cell, cell.material->stress_derivative({}, at_point(gradients.before, low))};
+    const double dilation = std::inner_product(low, low + NP, gradients.dilation, 0.0);
+    if (cell.prestrain == nullptr) return {cell, dilation};
+    return {cell, dilation, cell.material->stress_derivative({}, at_point(gradients.before, low))};
   }
 
   /// The moments of the change of the stress's row i along the weak gradient's row k.
@@ -244,6 +273,26 @@ class FixedSolidKernel final : public SolidKernel {
           }
         }
       }
+    }
+    if (bulk_penalty_of(cell) > 0) add_bulk_tangents(cell, gradients);
+  }
+
+  /// The part of the tangents that comes from the change of the projected dilation.
+  void add_bulk_tangents(const SolidCell& cell, const Gradients& gradients) {
+    double slopes[D][NP * NP * D] = {};  // of the dilation's moments, along each row of the weak gradient
+    for (int q = 0; q < tables_.cell.size(); ++q) {
+      const double* low = &tables_.cell.low_values[q * NP];
+      const Tensor areas = cell.operators[volumes_at + q] * cofactor(identity_tensor + at_point(gradients.now, low));
+      for (int c = 0; c < NP * NP * D; ++c) {
+        for (int i = 0; i < D; ++i) slopes[i][c] += low[c / (NP * D)] * low[c / D % NP] * areas[i][c % D];
+      }
+    }
+    for (int k = 0; k < D; ++k) {
+      double pressures[NP * NP * D] = {};
+      add_product(bulk_penalty_of(cell), {cell.operators + low_inverse_at, NP, NP}, {slopes[k], NP, NP * D},
+                  {pressures, NP, NP * D});
+      for (int i = 0; i < D; ++i)
+        add_transposed_product({slopes[i], NP, NP * D}, {pressures, NP, NP * D}, tangent(i, k));
     }
   }
 

@@ -12,6 +12,9 @@
 
 namespace piola {
 
+/// det(I + H) - 1, with all its digits at small strain.
+inline double dilation_of(const Tensor& H) { return trace(H) + trace(cofactor(H)) + determinant(H); }
+
 /// A hyperelastic law. H is the displacement gradient in the initial frame; plane strain pads it with zeros.
 class SolidMaterial {
  public:
@@ -24,6 +27,8 @@ class SolidMaterial {
   [[nodiscard]] virtual Tensor stress_derivative(const Tensor& H, const Tensor& dH) const = 0;
   /// True when the stress is linear in H, and so makes no difference between the initial and the moved body.
   [[nodiscard]] virtual bool is_linear() const { return false; }
+  /// The factor on a term (det F - 1)^2 / 2 of the energy, which a cell then treats so that it cannot lock.
+  [[nodiscard]] virtual double bulk_penalty() const { return 0; }
 };
 
 /// A dynamic viscosity as a function of the squared shear rate, 2 D : D.

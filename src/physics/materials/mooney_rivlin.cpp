@@ -9,7 +9,7 @@ Tensor deviator(const Tensor& A) { return A - trace(A) / 3 * identity_tensor; }
 /// digits. All but `dilation` are NaN for an inverted state.
 struct Deformation {
   explicit Deformation(const Tensor& H)
-      : dilation(trace(H) + trace(cofactor(H)) + determinant(H)),
+      : dilation(dilation_of(H)),
         J(dilation > -1 ? 1 + dilation : std::numeric_limits<double>::quiet_NaN()),
         isochoric(1 / std::cbrt(J * J)),
         inverse_transpose((1 / J) * cofactor(identity_tensor + H)),
@@ -56,6 +56,8 @@ class MooneyRivlin : public SolidMaterial {
                           bulk_ * (2 * at.J - 1) * at.J * swelling * identity_tensor;
     return (change - kirchhoff(at) * transpose(L)) * at.inverse_transpose;
   }
+
+  [[nodiscard]] double bulk_penalty() const override { return bulk_; }
 
  private:
   [[nodiscard]] Tensor kirchhoff(const Deformation& at) const {
