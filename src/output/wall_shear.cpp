@@ -28,15 +28,31 @@ struct PointSums {
   }
 };
 
-Point shear_of(const FacetValues& values) {
-  const Point& n = values.normal;
-  return values.viscous_traction - (dot(values.viscous_traction, n) / dot(n, n)) * n;
+/// Collective.
+std::vector<WallSide> find_sides(const Mesh& mesh, const GroupNames& groups) {
+  const std::vector<bool> selected = mesh.select_facets(groups);
+  std::vector<WallSide> sides;
+  for (PetscInt index = 0; index < std::ssize(mesh.cells); ++index) {
+    const Cell& cell = mesh.cells[index];
+    for (int side = 0; side <= mesh.dim && cell.region == Region::fluid; ++side) {
+      const Facet& facet = mesh.facets[cell.facets[side]];
+      if (selected[facet.group_set] && facet.fluid_sides == 1) sides.push_back({index, side});
+    }
+  }
+  if (!on_any_rank(mesh.comm, !sides.empty())) {
+    throw input_error(
+        fmt::format("{}: no facet of these groups bounds the fluid. Name its walls, or interface.", groups.option));
+  }
+  return sides;
 }
 
 }  // namespace
 
 WallShear::WallShear(const Mesh& mesh, const GroupNames& groups, double start)
-    : mesh_(mesh), drawing_(mesh.dim - 1, mesh.order) {
+    : mesh_(mesh),
+      drawing_(mesh.dim - 1, mesh.order),
+      sides_(find_sides(mesh, groups)),
+      field_(mesh, sides_, drawing_.points()) {
   for (int facet = 0; facet <= mesh.dim; ++facet) {
     std::vector<Point> points;
     for (const Point& point : drawing_.points()) points.push_back(facet_to_cell(mesh.dim, facet, point));
@@ -45,21 +61,9 @@ WallShear::WallShear(const Mesh& mesh, const GroupNames& groups, double start)
   sums_.start = start;
   KeyedRows& rows = sums_.facets;
   rows.width = PointSums::width * std::ssize(drawing_.points());
-  const std::vector<bool> selected = mesh.select_facets(groups);
-  for (PetscInt index = 0; index < std::ssize(mesh.cells); ++index) {
-    const Cell& cell = mesh.cells[index];
-    if (cell.region != Region::fluid) continue;
-    for (int side = 0; side <= mesh.dim; ++side) {
-      const Facet& facet = mesh.facets[cell.facets[side]];
-      if (!selected[facet.group_set] || facet.fluid_sides != 1) continue;
-      sides_.push_back({index, side});
-      rows.numbers.push_back(static_cast<double>(facet_key(cell.id, side)));
-      rows.numbers.resize(rows.numbers.size() + rows.width);
-    }
-  }
-  if (!on_any_rank(mesh.comm, !sides_.empty())) {
-    throw input_error(
-        fmt::format("{}: no facet of these groups bounds the fluid. Name its walls, or interface.", groups.option));
+  for (const WallSide& side : sides_) {
+    rows.numbers.push_back(static_cast<double>(facet_key(mesh.cells[side.cell].id, side.facet)));
+    rows.numbers.resize(rows.numbers.size() + rows.width);
   }
 }
 
@@ -67,7 +71,7 @@ void WallShear::resume(double time, const WallSums& stored) {
   std::optional<KeyedRows> rows;
   if (stored.facets.width == sums_.facets.width) {
     std::vector<std::int64_t> keys;
-    for (const Side& side : sides_) keys.push_back(facet_key(mesh_.cells[side.cell].id, side.facet));
+    for (const WallSide& side : sides_) keys.push_back(facet_key(mesh_.cells[side.cell].id, side.facet));
     rows = fetch_rows(mesh_.comm, stored.facets, keys, facet_key(mesh_.fluid_cell_count + mesh_.solid_cell_count, 0));
   }
   const bool same_start = stored.start == sums_.start;
@@ -96,14 +100,13 @@ void WallShear::add(const Solution& solution) {
   const double span = time_ ? std::max(now - std::max(*time_, sums_.start), 0.0) : 0;
   // Where the averages begin within the step, the shear stress is interpolated to that time.
   const double skipped = span > 0 ? 1 - span / (now - *time_) : 0;
-  std::vector<FacetValues> samples(drawing_.points().size());
+  const std::vector<Point> samples = field_.sample(solution);
+  const Point* next = samples.data();
   for (std::int64_t index = 0; index < std::ssize(sides_); ++index) {
-    const Side& side = sides_[index];
-    solution.sample_facet(side.cell, side.facet, facet_points_[side.facet], samples);
     const std::span<double> row = sums_.facets.values(index);
-    for (std::size_t point = 0; point < samples.size(); ++point) {
+    for (std::size_t point = 0; point < drawing_.points().size(); ++point) {
       const PointSums old = PointSums::read(row, point);
-      const Point shear = shear_of(samples[point]);
+      const Point shear = *next++;
       const Point before = old.latest + skipped * (shear - old.latest);
       PointSums{shear, old.vector + (span / 2) * (before + shear),
                 old.magnitude + span / 2 * (norm(before) + norm(shear))}
@@ -127,7 +130,7 @@ Frame WallShear::frame(const Solution& solution) const {
   std::vector<FacetValues> samples(drawing_.points().size());
   const auto position = [&](int point) { return samples[point].initial_position + samples[point].displacement; };
   for (std::int64_t index = 0; index < std::ssize(sides_); ++index) {
-    const Side& side = sides_[index];
+    const WallSide& side = sides_[index];
     solution.sample_facet(side.cell, side.facet, facet_points_[side.facet], samples);
     for (int point = 0; point < std::ssize(samples); ++point) {
       const PointSums sums = PointSums::read(sums_.facets.values(index), point);

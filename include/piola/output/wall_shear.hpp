@@ -6,6 +6,7 @@
 #include "piola/output/checkpoint.hpp"
 #include "piola/output/drawing.hpp"
 #include "piola/output/frame_series.hpp"
+#include "piola/output/shear_field.hpp"
 
 namespace piola {
 
@@ -17,7 +18,7 @@ class WallShear {
 
   /// Collective. Goes on from the sums of a checkpoint at `time`, or says why the averages begin anew.
   void resume(double time, const WallSums& stored);
-  /// Extends the averages to the solution's time by the trapezoidal rule.
+  /// Collective. Extends the averages to the solution's time by the trapezoidal rule.
   void add(const Solution& solution);
 
   [[nodiscard]] const WallSums& sums() const { return sums_; }
@@ -25,16 +26,11 @@ class WallShear {
   [[nodiscard]] Frame frame(const Solution& solution) const;
 
  private:
-  /// A facet of one of this rank's fluid cells.
-  struct Side {
-    PetscInt cell;
-    int facet;
-  };
-
   const Mesh& mesh_;
   Drawing drawing_;
   std::vector<SamplePoints> facet_points_;
-  std::vector<Side> sides_;
+  std::vector<WallSide> sides_;
+  ShearField field_;
   WallSums sums_;               ///< a row for each side
   std::optional<double> time_;  ///< of the shear stress in `sums_`
 };
