@@ -7,6 +7,7 @@
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/option_database.hpp"
+#include "piola/petsc/versions.hpp"
 
 namespace piola {
 namespace {
@@ -42,12 +43,6 @@ bool lacks_memory(PC pc) {
   return cause == PC_FACTOR_OUTMEMORY || code == -17 || code == -19 || code == -20;
 }
 
-#if PETSC_VERSION_GE(3, 24, 0)
-using ShellOperation = PetscErrorCodeFn*;
-#else
-using ShellOperation = void (*)();
-#endif
-
 }  // namespace
 
 LinearSolver::LinearSolver(Equations& equations, SNES snes)
@@ -69,12 +64,7 @@ void LinearSolver::create_krylov() {
   mumps_prefixes_ = set_solver_defaults(root_, defaults_);
   check(KSPCreate(root_.space().comm(), krylov_.out()));
   check(PetscObjectIncrementTabLevel(krylov_.object(), reinterpret_cast<PetscObject>(snes_), 1));
-  check(KSPSetDM(krylov_, root_.dm()));
-#if PETSC_VERSION_GE(3, 25, 0)
-  check(KSPSetDMActive(krylov_, KSP_DMACTIVE_ALL, PETSC_FALSE));
-#else
-  check(KSPSetDMActive(krylov_, PETSC_FALSE));
-#endif
+  set_passive_dm(krylov_, root_.dm());
   check(KSPSetOperators(krylov_, jacobian_.condensed(), jacobian_.condensed()));
   check(KSPSetFromOptions(krylov_));
 }

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <petscksp.h>
+
+#include "piola/petsc/check.hpp"
+
+// All that differs between the releases of PETSc from 3.18 on. No other file asks for the version.
+
+namespace piola {
+
+/// What MatShellSetOperation takes a function as.
+#if PETSC_VERSION_GE(3, 24, 0)
+using ShellOperation = PetscErrorCodeFn*;
+#else
+using ShellOperation = void (*)();
+#endif
+
+/// Gives `ksp` a DM for its splits and levels, but not for its operators or vectors.
+inline void set_passive_dm(KSP ksp, DM dm) {
+  check(KSPSetDM(ksp, dm));
+#if PETSC_VERSION_GE(3, 25, 0)
+  check(KSPSetDMActive(ksp, KSP_DMACTIVE_ALL, PETSC_FALSE));
+#else
+  check(KSPSetDMActive(ksp, PETSC_FALSE));
+#endif
+}
+
+}  // namespace piola
