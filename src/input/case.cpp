@@ -12,6 +12,7 @@
 #include "piola/input/paths.hpp"
 #include "piola/input/slips.hpp"
 #include "piola/input/text.hpp"
+#include "piola/input/usual_options.hpp"
 #include "piola/input/values.hpp"
 #include "piola/petsc/collective.hpp"
 
@@ -151,7 +152,7 @@ class FormulaReader {
       setup_.initial_solid_velocity = vector(*option, 0);
     if (const Option* option = options_.find("initial_displacement")) setup_.initial_displacement = vector(*option, 0);
     if (const Option* option = options_.find("prestress_pressure")) setup_.prestress_pressure = scalar(*option, 0);
-    const Option usual{"ale_weight", setup_.manufactured == Manufactured::none ? "1/distance" : "1", "", {}};
+    const Option usual{"ale_weight", usual_mesh_weight(setup_.manufactured), "", {}};
     const Option* given = options_.find("ale_weight");
     const Option& weight = given != nullptr ? *given : usual;
     setup_.mesh_weight = scope_.scalar(weight, FormulaScope::Variables::mesh_weight);

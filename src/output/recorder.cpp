@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "piola/input/usual_options.hpp"
 #include "piola/output/restart.hpp"
 #include "piola/petsc/collective.hpp"
 
@@ -16,14 +17,20 @@ constexpr double default_frame_count = 100;
 constexpr std::chrono::minutes default_checkpoint_period{10};
 constexpr int text_format_version = 1;
 
+std::string rerun_text(const Case& setup, const Options& options) {
+  return fmt::format(
+      "# Written by Piola {}. This file and history.csv are in format {}.\n{}\n"
+      "# The defaults that applied. For another -order, remove -stabilization, whose default grows with it.\n{}",
+      PIOLA_VERSION, text_format_version, options.as_text(), usual_options(options, setup).as_text());
+}
+
 }  // namespace
 
 Recorder::Recorder(const Case& setup, const Options& options, const Mesh& mesh)
     : mesh_(mesh),
       settings_(setup.output),
       stepping_(setup.time),
-      options_text_(fmt::format("# Written by Piola {}. This file and history.csv are in format {}.\n{}", PIOLA_VERSION,
-                                text_format_version, options.as_text())),
+      options_text_(rerun_text(setup, options)),
       monitors_(setup, mesh),
       fields_(mesh),
       progress_(setup.time) {

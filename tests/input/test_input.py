@@ -65,6 +65,37 @@ def test_run_opts_repeats_a_case_from_another_folder(piola, tmp_path):
         np.testing.assert_allclose(again.history[column], first.history[column], rtol=1e-7)
 
 
+@pytest.mark.parametrize(
+    ("case", "expected"),
+    [
+        (
+            "-options_file case.opts -ts_type bdf -upwind 0.5 -bc_flowrate_top 0.1 -wall_shear interface"
+            " -fluid_model carreau_yasuda -fluid_relaxation_time 1 -fluid_power_index 0.5",
+            "-mesh_refine 0, -mesh_scale 1, -scheme nonconservative, -stabilization 8, -backflow 0, -solid_model linear"
+            ", -fluid_viscosity_infinity 0, -fluid_yasuda_exponent 2, -ale_model elastic, -ale_weight 1/distance"
+            ", -bc_flowrate_top_profile developed, -ts_bdf_order 2, -wall_shear_start 0",
+        ),
+        (
+            "-mesh square.geo -manufactured paper -fluid_kinematic_viscosity 2 -ts_dt 0.1 -ts_max_steps 1",
+            "-mesh_size_factor 1, -mesh_refine 0, -mesh_scale 1, -order 2, -scheme nonconservative, -stabilization 12"
+            ", -upwind 1, -backflow 0, -fluid_model newtonian, -fluid_density 1, -solid_model linear, -solid_density 1"
+            ", -solid_mu 1, -solid_lambda 1, -ale_model harmonic, -ale_weight 1, -ts_type beuler",
+        ),
+    ],
+    ids=["blood", "manufactured"],
+)
+def test_run_opts_spells_out_the_documented_defaults(piola, case, expected):
+    def defaults(run):
+        return (run.directory / "run.opts").read_text().partition("# The defaults")[2].splitlines()[1:]
+
+    first = piola(case)
+    assert sorted(defaults(first)) == sorted(expected.split(", "))
+    again = piola("-options_file output/run.opts -output_dir again")
+    assert defaults(again) == []
+    assert again.stderr == first.stderr
+    np.testing.assert_array_equal(again.history["energy"], first.history["energy"])
+
+
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_only_unused_petsc_options_get_a_warning(piola, ranks):
     run = piola("-options_file case.opts -snes_monitr -snes_rtol 1e-9 -ksp_monitor -log_view :log.txt", ranks=ranks)
