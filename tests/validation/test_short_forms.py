@@ -1,0 +1,40 @@
+"""The validation cases on meshes coarse enough to run with every change."""
+
+import pytest
+
+from validation import benchmarks, convergence, paper
+from validation.study import Study
+
+
+@pytest.fixture
+def study(piola):
+    study = Study(lambda *arguments: piola(*arguments).history)
+    yield study
+    assert study.tables
+    assert not study.misses
+
+
+def test_energy_falls_at_every_step(study):
+    paper.energy(study, steps=(0.02,), options="-mesh_size_factor 0.2")
+
+
+@pytest.mark.parametrize(("name", "scheme"), [("table2", "C"), ("table3", "D"), ("table6", "C"), ("table7b", "D")])
+def test_errors_match_the_paper(study, name, scheme):
+    paper.table_row(study, name, scheme, 4, paper.printed_errors(name)[4])
+
+
+@pytest.mark.parametrize(("order", "divisions"), [(1, (8, 16)), (2, (4, 8))])
+def test_large_motion_converges_in_space(study, order, divisions):
+    convergence.in_space(study, order, divisions)
+
+
+def test_a_gradient_force_leaves_the_velocity_alone(study):
+    convergence.gradient_force(study)
+
+
+def test_the_flag_sags_under_gravity(study):
+    benchmarks.steady("csm1", study)
+
+
+def test_cook_membrane_does_not_lock(study):
+    benchmarks.cook(study)
