@@ -8,6 +8,7 @@
 #include "piola/petsc/arrays.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/option_database.hpp"
+#include "piola/petsc/versions.hpp"
 
 namespace piola {
 namespace {
@@ -37,7 +38,7 @@ Newton::Newton(Equations& equations, SNES snes)
   SNESLineSearch search = nullptr;
   check(SNESSetType(snes, SNESNEWTONLS));
   check(SNESGetLineSearch(snes, &search));
-  check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+  check(SNESLineSearchSetType(search, whole_step_search));
   check(SNESSetTolerances(snes, 0, equations.regime() == Regime::transient ? 1e-6 : 1e-10, 0, 30, 100000));
   check(SNESSetConvergenceTest(
       snes,

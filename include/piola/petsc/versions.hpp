@@ -1,6 +1,6 @@
 #pragma once
 
-#include <petscksp.h>
+#include <petscsnes.h>
 
 #include "piola/petsc/check.hpp"
 
@@ -13,6 +13,13 @@ namespace piola {
 using ShellOperation = PetscErrorCodeFn*;
 #else
 using ShellOperation = void (*)();
+#endif
+
+/// The line search that takes Newton's whole step.
+#if PETSC_VERSION_GE(3, 26, 0)
+inline constexpr SNESLineSearchType whole_step_search = SNESLINESEARCHNONE;
+#else
+inline constexpr SNESLineSearchType whole_step_search = SNESLINESEARCHBASIC;
 #endif
 
 /// Gives `ksp` a DM for its splits and levels, but not for its operators or vectors.
