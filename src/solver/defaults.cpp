@@ -29,6 +29,12 @@ class Planner {
     if (type == "lu" || type == "cholesky") factorise(prefix);
     if (type == "fieldsplit") split(prefix, block);
     if (type == "mg") multigrid(prefix, block);
+#if defined(PETSC_HAVE_SUITESPARSE)
+    // A PETSc without SuiteSparse lacks this ordering, and keeps its nested dissection.
+    if (type == "asm" && find_option(prefix + "sub_pc_type") == "lu") {
+      defaults_.set(prefix + "sub_pc_factor_mat_ordering_type", "amd");
+    }
+#endif
     if (type == "hypre" && defaults_.set(prefix + "pc_hypre_type", "boomeramg") == "boomeramg") {
       defaults_.set(prefix + "pc_hypre_boomeramg_",
                     {{"coarsen_type", "HMIS"}, {"interp_type", "ext+i"}, {"strong_threshold", "0.5"}, {"P_max", "4"}});
