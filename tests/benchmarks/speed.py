@@ -34,8 +34,8 @@ def fsi3_error(history):
 
 # Each case's error, the goal for it, and Piola's cheapest known settings. The peer's are its defaults.
 RACES = {
-    "fsi1": (fsi1_error, 0.002, f"{FSI1} -order 4 -mesh_size_factor 1.56 -pc_type mg"),
-    "tube": (tube_error, 0.02, f"{TUBE} -mesh_size_factor 1.5 {QUICK}"),
+    "fsi1": (fsi1_error, 0.002, f"{FSI1} -order 3 -mesh_size_factor 2 -pc_type mg"),
+    "tube": (tube_error, 0.02, f"{TUBE} {QUICK}"),
     "fsi3": (fsi3_error, 0.03, f"{FLAG} -mesh_size_factor 2 -ts_dt 4e-3 -ts_max_time 6 -snes_rtol 1e-2 {QUICK}"),
 }
 
