@@ -4,6 +4,7 @@
 
 #include "piola/input/text.hpp"
 #include "piola/petsc/collective.hpp"
+#include "piola/petsc/option_database.hpp"
 #include "piola/solver/defaults.hpp"
 
 namespace piola {
@@ -44,7 +45,9 @@ double memory_estimate(const Model& model, double unknowns) {
   const double sparse = 12 * (fluid_cells * fluid[1] + solid_cells * solid[1]);
   const double cells = fluid_cells + solid_cells;
   const double fill = size.dim == 2 ? 0.3 * std::log2(cells + 2) : 0.5 * std::cbrt(cells);
-  return 1e8 * size_of(model.mesh.comm) + 400 * unknowns + dense + sparse * (solves_directly() ? 2.3 + fill : 5);
+  // Multigrid adds an incomplete factor to the matrix, a field split also its blocks, and Schwarz one more copy.
+  const double copies = (find_option("pc_type") == "mg" ? 2.5 : 6.2) + (size_of(model.mesh.comm) > 1 ? 1 : 0);
+  return 1e8 * size_of(model.mesh.comm) + 400 * unknowns + dense + sparse * (solves_directly() ? 2.3 + fill : copies);
 }
 
 }  // namespace

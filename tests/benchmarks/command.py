@@ -2,10 +2,10 @@
 
 import argparse
 
-from benchmarks.preconditioners import meshes, mumps, physics, ranks
+from benchmarks.preconditioners import meshes, mumps, physics, ranks, whole
 from benchmarks.speed import machine, peer, precision
 
-STUDIES = {study.__name__: study for study in (meshes, ranks, physics, mumps, peer, precision, machine)}
+STUDIES = {study.__name__: study for study in (meshes, ranks, physics, mumps, whole, peer, precision, machine)}
 
 
 def main():

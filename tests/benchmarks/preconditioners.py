@@ -80,13 +80,18 @@ def physics():
 
 
 def mumps():
-    """The iterative files against MUMPS: one set-up and solve, and a whole run."""
+    """One set-up and solve with MUMPS and with the iterative files."""
     # With a tolerance that it cannot meet, the run ends after its first linear solve.
-    first = f"{TUBE} -mesh_size_factor 0.7 -ksp_rtol 1e-6 -snes_max_it 1 -snes_rtol 1e-15 -ts_max_reject 0"
-    table = Table("mumps", "file", "unknowns", "iterations", "set-up and solve, s", "GB", "whole run, s")
-    for name in ("mumps.opts", "multigrid.opts", *FILES, "fieldsplit.opts"):
+    first = f"{TUBE} -mesh_size_factor 0.58 -ksp_rtol 1e-6 -snes_max_it 1 -snes_rtol 1e-15 -ts_max_reject 0"
+    table = Table("mumps", "file", "unknowns", "iterations", "seconds", "GB")
+    for name in ("mumps.opts", "multigrid.opts", *FILES):
         cost = measure(first, "-ksp_converged_reason -options_file", name)
-        whole = measure(TUBE, "-options_file", name).seconds if name in ("mumps.opts", "multigrid.opts") else None
         count = int(cost.number(r"iterations (\d+)$"))
-        seconds, memory = cost.event("KSPSolve")[1], cost.memory() / 1e9
-        table.add(name, cost.unknowns, count, f"{seconds:.1f}", f"{memory:.1f}", f"{whole:.0f}" if whole else "")
+        table.add(name, cost.unknowns, count, f"{cost.event('KSPSolve')[1]:.1f}", f"{cost.memory() / 1e9:.1f}")
+
+
+def whole():
+    """The tube's whole run, in which MUMPS keeps its factor."""
+    table = Table("whole", "file", "seconds")
+    for name in ("mumps.opts", "multigrid.opts"):
+        table.add(name, round(measure(TUBE, "-options_file", name).seconds))
