@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
-from support.program import EXECUTABLE, read_history
 
 from benchmarks.measure import FLAG, RESULTS, ROOT, TUBE, Table, measure
+from support.program import EXECUTABLE, read_history
 
 PEER_PYTHON = os.environ.get("PEER_PYTHON", ROOT / "build" / "peer" / "bin" / "python")
 FSI1 = f"-options_file {ROOT}/tutorials/turek-hron/fsi1.opts -snes_rtol 1e-5"
