@@ -97,7 +97,8 @@ class Linearisation {
     for (PetscInt i = 0; i < model_.layout.state_count(); ++i) {
       const Unknown kind = model_.layout.kind(i);
       const double size = kind == Unknown::mesh || kind == Unknown::displacement ? 0.02 / model_.size.nodes : 1;
-      values[i] = size * (static_cast<double>(dice_.below(200001)) / 1e5 - 1);
+      // With coarser values two can cancel, which puts the state on the kink of the upwind term.
+      values[i] = size * (static_cast<double>(dice_.below(2000000001)) / 1e9 - 1);
     }
     model_.layout.update_ghosts(values);
     return values;
