@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from support.program import Program
+from support.program import ROOT, Program
 from support.small_cases import CUBE, FLUID, JET, SOLID, assert_same
 
 TIGHT = f"{JET} -ts_max_steps 2 -snes_rtol 1e-12"
@@ -97,3 +97,12 @@ def test_fsi1_on_two_ranks_with_the_field_split(piola, root):
     history = piola("-options_file", case, "-pc_type fieldsplit -output_interval 0", ranks=2).history
     published = {"tip_dx": 2.270493e-5, "tip_dy": 8.208773e-4, "body_x": 14.29426, "body_y": 0.763746}
     assert {name: history[name][-1] for name in published} == pytest.approx(published, rel=5e-3)
+
+
+def test_newton_never_cycles_in_fast_flow_on_coarse_cells(piola):
+    case = (
+        f"-mesh {ROOT}/tests/vessels/meshes/stenosis.geo -order 1 -fluid_density 1 -fluid_viscosity 1e-3 -backflow 0.5 "
+        "-bc_flowrate_inlet 0.5*sin(2*pi*t/4) -bc_pressure_outlet 0 -ts_type bdf -ts_dt 0.05 -ts_max_time 2 "
+        "-output_interval 0"
+    )
+    assert len(piola(case).history["step"]) == 41  # no step was cut

@@ -58,11 +58,6 @@ def test_hard_walls_in_3d(piola, name, wall, most):
     assert iterations(piola(TUBE, ONE_NEWTON_STEP, case, ranks=2)) <= most
 
 
-def test_newton_converges_with_upwinding_on_strongly_curved_facets(piola):
-    case = "-ts_dt 8e-4 -ts_max_steps 1 -ts_max_reject 0 -snes_rtol 1e-9 -snes_jacobian_cost 0 -pc_type mg"
-    assert piola(TUBE, case).history["newton_its"][-1] <= 8  # for the half step and the whole one
-
-
 @pytest.mark.parametrize(
     ("tree", "seen"),
     [
