@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from benchmarks.measure import FLAG, RESULTS, ROOT, TUBE, Table, measure
 from support.program import EXECUTABLE, read_history
@@ -51,13 +52,13 @@ def run_peer(arguments):
 
 def peer():
     """The time to a stated accuracy. It needs the peer's Python, in build/peer or PEER_PYTHON."""
-    table = Table("peer", "case", "goal", "Piola's error", "seconds", "peer's error", "seconds", "peer over Piola")
+    table = Table("peer", "case", "goal", "Piola's error", "seconds", "peer's error", "seconds", "Piola over peer")
     for name, (error, goal, options) in RACES.items():
         own = measure(options, ranks=2)
         seconds, history = min((run_peer(f"{name} --threads {n}") for n in (2, 1)), key=lambda run: run[0])
         errors = [f"{100 * value:.2f} %" for value in (goal, error(own.history), error(history))]
         times = [f"{value:.1f}" for value in (own.seconds, seconds)]
-        table.add(name, errors[0], errors[1], times[0], errors[2], times[1], f"{seconds / own.seconds:.2f}")
+        table.add(name, errors[0], errors[1], times[0], errors[2], times[1], f"{own.seconds / seconds:.2g}")
 
 
 def precision():
@@ -73,6 +74,10 @@ def precision():
             points = [(seconds, 100 * fsi1_error(history)) for seconds, history in runs]
             panel.loglog(*zip(*points, strict=True), style, label=f"{name}, order {order}")
     panel.set(xlabel="seconds", ylabel="FSI1: largest of the four errors, %")
+    for axis in (panel.xaxis, panel.yaxis):
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter("")
     panel.legend(fontsize="small")
     figure.savefig(RESULTS / "precision.png", dpi=90)
 
