@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from support.program import ROOT, Program
 from support.vessels import mesh, read_frame, vector
 
-SOLVERS = sorted(path.name for path in (ROOT / "options").glob("*.opts"))
+SOLVERS = sorted(path.name for path in (ROOT / "options").glob("*.opts") if path.stem != "paper")  # no solver
 
 
 def vessel(dim):

@@ -51,8 +51,4 @@ PIOLA_INLINE double plain(double a) { return a; }
 PIOLA_INLINE Pack plain(Pack a) { return a; }
 PIOLA_INLINE double plain(const Dual& a) { return a.value; }
 
-/// -1, 0 or 1.
-PIOLA_INLINE double sign_of(double a) { return a > 0 ? 1 : a < 0 ? -1 : 0; }
-PIOLA_INLINE Pack sign_of(Pack a) { return a > 0 ? Pack{} + 1 : a < 0 ? Pack{} - 1 : Pack{}; }
-
 }  // namespace piola

@@ -45,6 +45,7 @@ struct FluidFields {
     S reference_flux;  ///< u . n ds
     T area[D];         ///< n ds
     T drift;           ///< (u - w) . n ds
+    T drift_sign;      ///< passes smoothly through 0
     T penalty;
   };
 
@@ -243,8 +244,11 @@ struct FluidFields {
     // The trace's normal velocity is the same on a flat facet. On a curved one it would tie the trace's tangential part
     // to the upwind switch, and Newton's method would cycle.
     if (fluid.convection) p.drift += p.reference_flux;
-    p.penalty = (fluid.viscosity * fluid.stabilization * inverse_diameter[f]) * root(inner(p.area, p.area)) +
-                (fluid.upwind * fluid.density / 2 * sign_of(plain(p.drift))) * p.drift;
+    const T viscous = (fluid.viscosity * fluid.stabilization * inverse_diameter[f]) * root(inner(p.area, p.area));
+    // On a wall the drift is 0, right at the kink of its absolute value. That is rounded off where viscosity rules.
+    const T rounding = (1e-3 / fluid.density) * viscous;
+    p.drift_sign = p.drift * reciprocal(root(p.drift * p.drift + rounding * rounding));
+    p.penalty = viscous + (fluid.upwind * fluid.density / 2) * (p.drift_sign * p.drift);
 
     const double* low = &tables.sides[f].low_values[q * NP];
     for (int i = 0; i < D; ++i) {

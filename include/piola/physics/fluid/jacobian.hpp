@@ -149,7 +149,7 @@ struct FluidJacobian : FluidFields<D, K, double, double> {
     const double* basis = &tables.trace.values[q * NT];
     const int traces = size.velocity_traces + f * NT * D;
     for (int i = 0; i < D; ++i) {
-      const double upwind = fluid.upwind * sign_of(p.drift) * (p.u[i] - p.trace[i]);
+      const double upwind = fluid.upwind * p.drift_sign * (2 - p.drift_sign * p.drift_sign) * (p.u[i] - p.trace[i]);
       for (int b = 0; b < NT * D; ++b) {
         const int a = tables.on_side[f][b / D] * D + b % D;
         const double slope = fluid.density / 2 * tables.trace.weights[q] * basis[b / D] * tables.normals[f][b % D];

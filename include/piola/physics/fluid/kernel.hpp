@@ -89,7 +89,7 @@ class FixedFluidKernel final : public FluidKernel {
     }
     for (int a = 0; a < size.mesh; ++a) assign(fields.state[a], cell.state[a]);
     for (int f = 0; f < size.facets; ++f) assign(fields.inverse_diameter[f], tables_.inverse_diameter(cell.nodes, f));
-    assign(fields.orientation, sign_of(determinant(cell_jacobian(tables_.cell, 0, cell.nodes, D))));
+    assign(fields.orientation, std::copysign(1.0, determinant(cell_jacobian(tables_.cell, 0, cell.nodes, D))));
   }
 
   void load_batch(const FluidParameters& fluid, std::span<const FluidCell> cells) {
