@@ -28,8 +28,8 @@ def runs(case, ranks=1):
 def meshes():
     """Iterations and memory as the mesh is refined."""
     series = {("flag", order): [f"-mesh_size_factor 2 -mesh_refine {n}" for n in range(3)] for order in (1, 2, 3)}
-    series["flag", 2].append("-mesh_size_factor 2 -mesh_refine 3")
-    sizes = {1: (2, 1, 0.5), 2: (2, 1, 0.55), 3: (2, 1)}
+    series["flag", 2] += [f"-mesh_size_factor 2 -mesh_refine {n}" for n in (3, 4)]
+    sizes = {1: (2, 1, 0.5), 2: (2, 1, 0.55, 0.47), 3: (2, 1)}
     series |= {("tube", order): [f"-mesh_size_factor {size}" for size in sizes[order]] for order in sizes}
 
     table = Table("meshes", "case", "order", "unknowns", *FILES, *[f"GB, {name}" for name in FILES])
