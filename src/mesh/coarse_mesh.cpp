@@ -8,6 +8,7 @@
 #include "piola/mesh/cell_map.hpp"
 #include "piola/mesh/checks.hpp"
 #include "piola/mesh/facet_table.hpp"
+#include "piola/mesh/inner_nodes.hpp"
 #include "piola/mesh/limits.hpp"
 #include "piola/mesh/point_tree.hpp"
 #include "piola/mesh/regions.hpp"
@@ -222,6 +223,7 @@ CoarseMesh build_coarse_mesh(MeshFile file, const MeshSettings& settings) {
   mesh.notices = std::move(file.notices);
 
   check_coarse_mesh(mesh, table);
+  place_inner_nodes(mesh, table);
   if (file.dim == 3 && settings.refinements > 0) number_edges(mesh);
   return mesh;
 }

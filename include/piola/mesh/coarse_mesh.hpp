@@ -32,7 +32,7 @@ struct CoarseMesh {
   CoarseShape shape;
   std::vector<CoarseCell> cells;
   std::vector<double> nodes;           ///< as Mesh::nodes, of degree shape.degree
-  std::vector<double> unmended_nodes;  ///< from MeshFile::unmended_points
+  std::vector<double> unmended_nodes;  ///< as Gmsh first placed them; empty if they are `nodes`
   GroupTable table;
   std::vector<std::string> notices;
 
