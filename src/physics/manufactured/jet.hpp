@@ -17,6 +17,14 @@ struct Jet {
     jet.terms[1 + which] = 1;
     return jet;
   }
+  /// A function of one variable alone.
+  static Jet of(int which, const Jet<1>& f) {
+    Jet jet;
+    jet.terms[0] = f.value();
+    jet.terms[1 + which] = f.first(0);
+    jet.terms[pair(which, which)] = f.second(0, 0);
+    return jet;
+  }
   /// Where the derivative along the variables i >= j is kept.
   static constexpr int pair(int i, int j) { return 1 + n + i * (i + 1) / 2 + j; }
 
@@ -59,6 +67,23 @@ struct Jet {
     return result;
   }
 };
+
+/// The product of a function of each variable. It costs far less than multiplying jets of all the variables.
+template <std::size_t n>
+Jet<n> separable(const std::array<Jet<1>, n>& factors) {
+  const auto derivative = [&](int i, int j) {
+    double product = 1;
+    for (int k = 0; k < static_cast<int>(n); ++k) product *= factors[k].terms[(k == i ? 1 : 0) + (k == j ? 1 : 0)];
+    return product;
+  };
+  Jet<n> jet;
+  jet.terms[0] = derivative(-1, -1);
+  for (int i = 0; i < static_cast<int>(n); ++i) {
+    jet.terms[1 + i] = derivative(i, -1);
+    for (int j = 0; j <= i; ++j) jet.terms[Jet<n>::pair(i, j)] = derivative(i, j);
+  }
+  return jet;
+}
 
 /// The sine and the cosine of one angle.
 template <int n>

@@ -18,25 +18,47 @@ struct SpaceTime {
   using Angle = Wave<dim + 1>;
 };
 
+/// A function of one variable.
+using Factor = Jet<1>;
+
+Factor variable(double value) { return Factor::variable(0, value); }
+
+Factor fourth_power(const Factor& f) {
+  const Factor square = f * f;
+  return square * square;
+}
+
+/// The sine and the cosine of the time, which stays the same for thousands of calls.
+const Wave<1>& clock_at(double t) {
+  thread_local double last = 0;
+  thread_local Wave<1> clock(variable(0));
+  if (t != last) clock = Wave<1>(variable(t));
+  last = t;
+  return clock;
+}
+
 struct PaperFields : SpaceTime<2> {
-  static Vector vortex(const Vector& x, const Scalar& strength) {
-    const Scalar a = x[0] * (x[0] - 1);
-    const Scalar b = x[1] * (x[1] - 1);
-    const Scalar ab = a * b;
-    const Scalar common = strength * ab * ab;
-    return {-2 * common * a * (x[1] - 0.5), 2 * common * b * (x[0] - 0.5)};
+  static Vector vortex(const Point& point, const Factor& strength) {
+    const Factor x = variable(point[0]);
+    const Factor y = variable(point[1]);
+    const Factor a = x * (x - 1);
+    const Factor b = y * (y - 1);
+    return {separable<3>({a * a * a, b * b * (y - 0.5), -2 * strength}),
+            separable<3>({a * a * (x - 0.5), b * b * b, 2 * strength})};
   }
-  static Vector velocity(const Vector& x, const Scalar& t) { return vortex(x, Angle(2 * t).sin); }
-  static Scalar pressure(const Vector& x, const Scalar& t) {
-    const Scalar root = (x[0] - 0.5) * (x[1] - 1);
-    const Scalar square = root * root;
-    return square * square * Angle(2 * t).sin;
+  static Factor pulse(double t) {
+    const Wave<1>& clock = clock_at(t);
+    return 2 * clock.sin * clock.cos;
   }
-  static Vector displacement(const Vector& X, const Scalar& t) {
-    const Scalar sine = Angle(t).sin;
+  static Vector velocity(const Point& x, double t) { return vortex(x, pulse(t)); }
+  static Scalar pressure(const Point& x, double t) {
+    return separable<3>({fourth_power(variable(x[0] - 0.5)), fourth_power(variable(x[1] - 1)), pulse(t)});
+  }
+  static Vector displacement(const Point& X, double t) {
+    const Factor& sine = clock_at(t).sin;
     return vortex(X, sine * sine);
   }
-  static Vector mesh_displacement(const Vector& X, const Scalar& t) { return displacement(X, t); }
+  static Vector mesh_displacement(const Point& X, double t) { return displacement(X, t); }
 };
 
 /// The mesh follows a chain of shears, each along one axis by a sine of the next coordinate. The last takes the moved
@@ -50,13 +72,20 @@ struct LargeFields : SpaceTime<dim> {
   static constexpr int last = dim - 1;
 
   /// The size of the shears, sin(t)^4 / 4, and its rate.
-  static std::pair<Scalar, Scalar> amplitude(const Scalar& t) {
-    const Angle clock(t);
-    const Scalar cube = clock.sin * clock.sin * clock.sin;
-    return {0.25 * cube * clock.sin, cube * clock.cos};
+  static std::pair<Scalar, Scalar> amplitude(double t) {
+    const Wave<1>& clock = clock_at(t);
+    const Factor cube = clock.sin * clock.sin * clock.sin;
+    return {Scalar::of(dim, 0.25 * cube * clock.sin), Scalar::of(dim, cube * clock.cos)};
   }
 
-  static Vector velocity(const Vector& x, const Scalar& t) {
+  static Vector variables(const Point& point) {
+    Vector x;
+    for (int i = 0; i < dim; ++i) x[i] = Scalar::variable(i, point[i]);
+    return x;
+  }
+
+  static Vector velocity(const Point& point, double t) {
+    const Vector x = variables(point);
     const auto [size, rate] = amplitude(t);
     const Angle along_x(pi * x[0]);
 
@@ -82,13 +111,15 @@ struct LargeFields : SpaceTime<dim> {
     return u;
   }
 
-  static Scalar pressure(const Vector& x, const Scalar& t) {
-    Scalar p = 4 * amplitude(t).first;
-    for (const Scalar& coordinate : x) p = p * Angle(pi * coordinate).cos;
-    return p;
+  static Scalar pressure(const Point& x, double t) {
+    std::array<Factor, dim + 1> factors;
+    for (int i = 0; i < dim; ++i) factors[i] = Wave<1>(pi * variable(x[i])).cos;
+    factors[dim] = fourth_power(clock_at(t).sin);
+    return separable(factors);
   }
 
-  static Vector mesh_displacement(const Vector& X, const Scalar& t) {
+  static Vector mesh_displacement(const Point& point, double t) {
+    const Vector X = variables(point);
     const Scalar size = amplitude(t).first;
     Vector eta;
     for (int i = 0; i < last; ++i) eta[i] = size * Angle(pi * X[i + 1]).sin;
@@ -96,9 +127,10 @@ struct LargeFields : SpaceTime<dim> {
     return eta;
   }
 
-  static Vector displacement(const Vector& X, const Scalar& t) {
+  static Vector displacement(const Point& point, double t) {
+    const Vector X = variables(point);
     const Scalar strength = amplitude(t).first * (X[0] - 0.5);
-    Vector d = mesh_displacement(X, t);
+    Vector d = mesh_displacement(point, t);
     d[0] = d[0] + strength * Angle(pi * X[1]).cos;
     d[1] = d[1] + strength * Angle(pi * X[0]).sin;
     if constexpr (dim == 3) d[2] = d[2] + strength * Angle(pi * X[2]).sin;
@@ -107,33 +139,36 @@ struct LargeFields : SpaceTime<dim> {
 };
 
 /// The data that make the given fields a solution. Their velocity must be free of divergence.
+/// Inlining all calls lets the compiler drop the derivatives that a function does not use.
 template <class Fields>
 class Forced : public ManufacturedSolution {
  public:
   explicit Forced(ManufacturedParameters parameters) : parameters_(std::move(parameters)) {}
 
-  [[nodiscard]] ExactField velocity(const Point& x, double t) const override {
-    return field(at(Fields::velocity, x, t));
+  [[nodiscard, gnu::flatten]] ExactField velocity(const Point& x, double t) const override {
+    return field(Fields::velocity(x, t));
   }
-  [[nodiscard]] double pressure(const Point& x, double t) const override { return at(Fields::pressure, x, t).value(); }
-  [[nodiscard]] ExactField displacement(const Point& X, double t) const override {
-    return field(at(Fields::displacement, X, t));
+  [[nodiscard, gnu::flatten]] double pressure(const Point& x, double t) const override {
+    return Fields::pressure(x, t).value();
   }
-  [[nodiscard]] ExactField mesh_displacement(const Point& X, double t) const override {
-    return field(at(Fields::mesh_displacement, X, t));
+  [[nodiscard, gnu::flatten]] ExactField displacement(const Point& X, double t) const override {
+    return field(Fields::displacement(X, t));
+  }
+  [[nodiscard, gnu::flatten]] ExactField mesh_displacement(const Point& X, double t) const override {
+    return field(Fields::mesh_displacement(X, t));
   }
 
-  [[nodiscard]] Point fluid_force(const Point& x, double t) const override {
-    const Vector jets = at(Fields::velocity, x, t);
-    const Scalar p = at(Fields::pressure, x, t);
+  [[nodiscard, gnu::flatten]] Point fluid_force(const Point& x, double t) const override {
+    const Vector jets = Fields::velocity(x, t);
+    const Scalar p = Fields::pressure(x, t);
     const ExactField u = field(jets);
     Point force = parameters_.fluid_density * (u.rate + u.gradient * u.value) - parameters_.viscosity * laplacian(jets);
     for (int i = 0; i < dim; ++i) force[i] += p.first(i);
     return force;
   }
 
-  [[nodiscard]] Point solid_force(const Point& X, double t) const override {
-    const Vector d = at(Fields::displacement, X, t);
+  [[nodiscard, gnu::flatten]] Point solid_force(const Point& X, double t) const override {
+    const Vector d = Fields::displacement(X, t);
     const Tensor H = field(d).gradient;
     Point force{};
     for (int j = 0; j < dim; ++j) {
@@ -144,8 +179,8 @@ class Forced : public ManufacturedSolution {
     return force;
   }
 
-  [[nodiscard]] Point mesh_force(const Point& X, double t) const override {
-    return -1 * laplacian(at(Fields::mesh_displacement, X, t));
+  [[nodiscard, gnu::flatten]] Point mesh_force(const Point& X, double t) const override {
+    return -1 * laplacian(Fields::mesh_displacement(X, t));
   }
 
   [[nodiscard]] Point interface_load(const Point& X, const Point& N, double t) const override {
@@ -161,13 +196,6 @@ class Forced : public ManufacturedSolution {
   static constexpr int dim = Fields::dim;
   using Scalar = typename Fields::Scalar;
   using Vector = typename Fields::Vector;
-
-  template <class Result>
-  static Result at(Result (*function)(const Vector&, const Scalar&), const Point& x, double t) {
-    Vector position;
-    for (int i = 0; i < dim; ++i) position[i] = Scalar::variable(i, x[i]);
-    return function(position, Scalar::variable(dim, t));
-  }
 
   /// The derivative of a field's gradient along one variable.
   static Tensor gradient_change(const Vector& jets, int variable) {
