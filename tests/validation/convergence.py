@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 
 from support.program import ROOT
-from validation.study import SCHEMES, scientific
+from validation.study import FILES, SCHEMES, scientific
 
 # Each error's order in space, less the order k of the elements.
 ERRORS = {"e_u": 1, "e_p": 0, "e_eta": 1, "e_d": 1, "e_grad_u": 0, "e_grad_eta": 0, "e_grad_d": 0}
 END = 1.2
+MESHES = ROOT / "meshes"
 
 
 def time_steps(end, longest):
@@ -18,7 +19,7 @@ def time_steps(end, longest):
     return f"-ts_max_time {end} -ts_dt {end / math.ceil(end / longest - 1e-9)!r}"
 
 
-def in_space(study, order, divisions, mesh="square.geo", schemes="CD", options="", first_step=0.04):
+def in_space(study, order, divisions, mesh=MESHES / "square.geo", schemes="CD", options="", first_step=0.04):
     """The step falls as h^((k + 1) / 2), so that BDF2's error falls like that in space.
 
     That error leads in e_d, and has its full order only from a step of about 0.04 down."""
@@ -27,16 +28,21 @@ def in_space(study, order, divisions, mesh="square.geo", schemes="CD", options="
     for scheme in schemes:
         runs = []
         for n in divisions:
-            # Gmsh's cell sizes do not follow the factor on a coarse cube; halving its cells does.
-            cells = f"1 -mesh_refine {round(math.log2(n)) - 1}" if mesh == "cube.geo" else 1 / n
-            case = f"-order {order} -scheme {SCHEMES[scheme]} -mesh_size_factor {cells} {options}"
+            case = f"-order {order} -scheme {SCHEMES[scheme]} -mesh_size_factor {1 / n} {options}"
             steps = time_steps(END, first_step * (divisions[0] / n) ** ((order + 1) / 2))
-            runs.append(study.run("large", "-mesh", ROOT / "meshes" / mesh, case, steps))
+            runs.append(study.run("large", "-mesh", mesh, case, steps))
             errors = [scientific(runs[-1][name][-1]) for name in ERRORS]
             study.row("space", scheme, f"1/{n}", *errors, study.divergence(f"{scheme}, h = 1/{n}", runs[-1], 1e-11))
         final = {name: [run[name][-1] for run in runs] for name in ERRORS}
         orders = [study.order(f"{scheme}, {name}", sizes, final[name], order + ERRORS[name]) for name in ERRORS]
         study.row("space", scheme, "order", *orders, "")
+
+
+def in_cube(study, order, divisions, schemes="CD"):
+    """The pressure's error grows with the viscosity. At 1 it exceeds the pressure itself on these meshes, and an
+    error relative to the computed field then stays near 1."""
+    options = "-fluid_kinematic_viscosity 0.05 -pc_type mg"
+    in_space(study, order, divisions, FILES / "lattice-cube.geo", schemes, options, first_step=0.06)
 
 
 def in_time(study, stepper, order, counts, space="-order 4 -mesh_size_factor 0.125"):
@@ -67,9 +73,9 @@ CASES = {
     "gradient-force": gradient_force,
     "large1": partial(in_space, order=1, divisions=(8, 16, 32)),
     **{f"large{order}": partial(in_space, order=order, divisions=(4, 8, 16)) for order in (2, 3, 4)},
-    "disk3": partial(in_space, order=3, divisions=(4, 8, 16), mesh="disk.geo", options="-solid_model stvk"),
-    "cube1": partial(in_space, order=1, divisions=(4, 8, 16), mesh="cube.geo", first_step=0.3),
-    "cube2": partial(in_space, order=2, divisions=(2, 4, 8), mesh="cube.geo", first_step=0.3),
+    "disk3": partial(in_space, order=3, divisions=(4, 8, 16), mesh=MESHES / "disk.geo", options="-solid_model stvk"),
+    "cube1": partial(in_cube, order=1, divisions=(4, 8, 12)),
+    "cube2": partial(in_cube, order=2, divisions=(4, 6, 8)),
     "euler": partial(in_time, stepper="beuler", order=1, counts=(30, 60)),
     "bdf2": partial(in_time, stepper="bdf", order=2, counts=(30, 60)),
 }

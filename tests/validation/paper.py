@@ -68,17 +68,21 @@ def table_row(study, name, scheme, n, printed):
 
 
 def table(name, study):
-    """Scheme C must have the right orders, and Scheme D its errors, as in the paper."""
+    """Each scheme must have the right orders, and the two the same errors, as in the paper.
+
+    At order 2 the finest mesh takes 3277 steps, and only Scheme C runs on it."""
     order = TABLES[name][0]
     printed = printed_errors(name)
-    errors = {n: table_row(study, name, "C", n, printed[n]) for n in study.levels(printed)}
-    sizes = [1 / n for n in errors]
-    columns = zip(ERRORS, np.transpose(list(errors.values())), strict=True)
-    study.row(
-        "paper", "C", "order", *(study.order(error, sizes, run, order + ERRORS[error]) for error, run in columns), ""
-    )
-    for n in study.levels(printed, dearest=order):
-        gap = np.abs(table_row(study, name, "D", n, printed[n]) / errors[n] - 1).max()
+    errors = {}
+    for scheme in SCHEMES:
+        divisions = list(printed)[:-1] if (scheme, order) == ("D", 2) else study.levels(printed)
+        errors[scheme] = {n: table_row(study, name, scheme, n, printed[n]) for n in divisions}
+        sizes = [1 / n for n in divisions]
+        columns = zip(ERRORS, np.transpose(list(errors[scheme].values())), strict=True)
+        orders = [study.order(f"{scheme}, {error}", sizes, run, order + ERRORS[error]) for error, run in columns]
+        study.row("paper", scheme, "order", *orders, "")
+    for n, found in errors["D"].items():
+        gap = np.abs(found / errors["C"][n] - 1).max()
         study.expect(gap < 0.01, f"h = 1/{n}: the schemes' errors differ by {gap:.1%}")
 
 

@@ -1,5 +1,6 @@
 """Writes a case's results into docs/validation.md, which is also where they are kept."""
 
+import fcntl
 import re
 import textwrap
 
@@ -7,6 +8,7 @@ from support.program import ROOT
 
 PAGE = ROOT / "docs" / "validation.md"
 FIGURES = ROOT / "docs" / "figures"
+LOCK = ROOT / "build" / "validation" / "page.lock"
 
 
 def with_rows(text, table, case, rows, order):
@@ -43,6 +45,14 @@ def draw(case, panels):
 
 
 def record(case, study, order):
+    """Several commands may run at once; they take turns at the page."""
+    LOCK.parent.mkdir(parents=True, exist_ok=True)
+    with LOCK.open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        rewrite(case, study, order)
+
+
+def rewrite(case, study, order):
     text = PAGE.read_text(encoding="utf-8")
     for table, rows in study.tables.items():
         text = with_rows(text, table, case, rows, order)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-CASES = Path(__file__).resolve().parent / "cases"
+FILES = Path(__file__).resolve().parent / "cases"
 SCHEMES = {"C": "nonconservative", "D": "conservative"}
 
 
@@ -27,12 +27,12 @@ class Study:
         self.curves = defaultdict(list)
 
     def run(self, name, *options):
-        return self.solve("-options_file", CASES / f"{name}.opts", "-output_interval 0", *options)
+        return self.solve("-options_file", FILES / f"{name}.opts", "-output_interval 0", *options)
 
-    def levels(self, divisions, dearest=1):
-        """The meshes to run: all, or in a coarse study all but the dearest."""
+    def levels(self, divisions):
+        """The meshes to run: all, or in a coarse study all but the last."""
         self.shortened = self.coarse
-        return list(divisions)[:-dearest] if self.coarse else list(divisions)
+        return list(divisions)[:-1] if self.coarse else list(divisions)
 
     def expect(self, holds, complaint):
         if not holds:
