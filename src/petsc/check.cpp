@@ -43,9 +43,7 @@ void throw_petsc_error(int code) {
     throw input_error(
         fmt::format("PETSc refuses its options: {}. Check the -ts_, -snes_, -ksp_ and -pc_ options.", error.message));
   }
-  if (code == PETSC_ERR_MEM) {
-    throw solver_error("Out of memory. Use more nodes, a coarser mesh or an iterative solver.");
-  }
+  if (code == PETSC_ERR_MEM) throw out_of_memory();
   if (code == PETSC_ERR_FILE_OPEN || code == PETSC_ERR_FILE_WRITE) {
     throw output_error(fmt::format("PETSc could not write a file: {}. Check the paths of its viewers.", error.message));
   }

@@ -1,7 +1,6 @@
 #include "piola/petsc/collective.hpp"
 
 #include <cstdio>
-#include <new>
 #include <numeric>
 
 #include "piola/petsc/check.hpp"
@@ -39,15 +38,10 @@ void collectively(MPI_Comm comm, const std::function<void()>& work) {
   std::string message;
   try {
     work();
-  } catch (const Failure& failure) {
+  } catch (const std::exception&) {
+    const Failure failure = current_failure();
     status = static_cast<int>(failure.status());
     message = failure.what();
-  } catch (const std::bad_alloc&) {
-    status = static_cast<int>(Status::solver_failed);
-    message = "Out of memory. Use more nodes or a coarser mesh.";
-  } catch (const std::exception& error) {
-    status = static_cast<int>(Status::solver_failed);
-    message = error.what();
   }
   int first = status != 0 ? rank_of(comm) : size_of(comm);
   check(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm));

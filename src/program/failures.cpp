@@ -3,29 +3,11 @@
 #include <fmt/core.h>
 
 #include <chrono>
-#include <new>
 #include <thread>
 
 #include "piola/petsc/collective.hpp"
 
 namespace piola {
-namespace {
-
-Failure current_failure() {
-  try {
-    throw;
-  } catch (const Failure& failure) {
-    return failure;
-  } catch (const std::bad_alloc&) {
-    return solver_error(
-        "Out of memory. Use more nodes, a coarser mesh or an iterative solver; -check gives an estimate.");
-  } catch (const std::exception& error) {
-    return solver_error(error.what());
-  }
-}
-
-}  // namespace
-
 FailureHandler::FailureHandler(MPI_Comm comm) { MPI_Comm_dup(comm, &comm_); }
 
 FailureHandler::~FailureHandler() { MPI_Comm_free(&comm_); }

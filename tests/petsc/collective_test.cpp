@@ -22,6 +22,16 @@ TEST(ParallelErrors, AFailureOnOneRankReachesAll) {
   }
 }
 
+TEST(ParallelErrors, WantOfMemoryOnOneRankIsNamedOnAll) {
+  try {
+    on_first_rank(PETSC_COMM_WORLD, [] { throw std::bad_alloc(); });
+    FAIL();
+  } catch (const Failure& failure) {
+    EXPECT_EQ(failure.status(), Status::solver_failed);
+    EXPECT_TRUE(std::string(failure.what()).starts_with("Out of memory"));
+  }
+}
+
 TEST(ParallelErrors, AnUnknownPetscTypeIsBadInput) {
   Owned<Vec> vector;
   check(VecCreate(PETSC_COMM_WORLD, vector.out()));
