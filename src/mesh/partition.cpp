@@ -9,6 +9,7 @@
 
 #include "piola/mesh/facet_table.hpp"
 #include "piola/petsc/check.hpp"
+#include "piola/petsc/versions.hpp"
 
 namespace piola {
 namespace {
@@ -44,22 +45,6 @@ Graph graph_of(int dim, std::span<const Corners> cells) {
   return graph;
 }
 
-/// PetscPartitionerPartition, without the edge weights that it takes since PETSc 3.21.
-template <class Function>
-void call_partitioner(Function function, PetscPartitioner partitioner, PetscInt ranks, Graph& graph,
-                      PetscSection weights, PetscSection sizes, IS* members) {
-  const auto count = static_cast<PetscInt>(graph.starts.size()) - 1;
-  PetscInt* starts = graph.starts.data();
-  PetscInt* neighbours = graph.neighbours.data();
-  if constexpr (requires {
-                  function(partitioner, ranks, count, starts, neighbours, weights, nullptr, sizes, members);
-                }) {
-    check(function(partitioner, ranks, count, starts, neighbours, weights, nullptr, sizes, members));
-  } else {
-    check(function(partitioner, ranks, count, starts, neighbours, weights, nullptr, nullptr, sizes, members));
-  }
-}
-
 /// Scotch's threads race for its random numbers, which also run on from call to call. PETSc can set neither.
 void make_scotch_repeatable() {
   setenv("SCOTCH_PTHREAD_NUMBER", "1", 0);
@@ -77,7 +62,8 @@ std::vector<int> cut_graph(PetscPartitioner partitioner, Graph graph, std::span<
   check(PetscSectionCreate(PETSC_COMM_SELF, sizes.out()));
   Owned<IS> members;
   make_scotch_repeatable();
-  call_partitioner(&PetscPartitionerPartition, partitioner, ranks, graph, weight_section, sizes, members.out());
+  partition_graph(partitioner, ranks, count, graph.starts.data(), graph.neighbours.data(), weight_section, sizes,
+                  members.out());
 
   std::vector<int> rank_of_cell(count);
   const PetscInt* cells = nullptr;

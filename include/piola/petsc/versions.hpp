@@ -1,5 +1,6 @@
 #pragma once
 
+#include <petscpartitioner.h>
 #include <petscsnes.h>
 
 #include "piola/petsc/check.hpp"
@@ -30,6 +31,19 @@ inline void set_passive_dm(KSP ksp, DM dm) {
 #else
   check(KSPSetDMActive(ksp, PETSC_FALSE));
 #endif
+}
+
+/// PetscPartitionerPartition with weights on the vertices alone. Later releases also take some for the edges.
+template <auto partition = &PetscPartitionerPartition>
+void partition_graph(PetscPartitioner partitioner, PetscInt parts, PetscInt count, PetscInt* starts,
+                     PetscInt* neighbours, PetscSection weights, PetscSection sizes, IS* members) {
+  if constexpr (requires {
+                  partition(partitioner, parts, count, starts, neighbours, weights, nullptr, sizes, members);
+                }) {
+    check(partition(partitioner, parts, count, starts, neighbours, weights, nullptr, sizes, members));
+  } else {
+    check(partition(partitioner, parts, count, starts, neighbours, weights, nullptr, nullptr, sizes, members));
+  }
 }
 
 }  // namespace piola
