@@ -79,8 +79,9 @@ def test_a_formula_that_gives_nan_is_named_and_the_run_can_go_on(piola, option, 
         assert piola(case, value.format(0), "-restart latest").history["time"] == pytest.approx([0, 0.2, 0.4, 0.6])
 
 
-def test_mumps_gets_more_working_space(piola):
-    run = piola(JET, "-mesh_size_factor 0.1 -ts_max_steps 1 -mat_mumps_icntl_14 -9 -ksp_converged_reason")
+@RANKS
+def test_mumps_gets_more_working_space(piola, ranks):
+    run = piola(JET, "-mesh_size_factor 0.1 -ts_max_steps 1 -mat_mumps_icntl_14 -9 -ksp_converged_reason", ranks=ranks)
     assert "FACTOR_OUTMEMORY" in run.stdout
     assert list(run.history["dt"]) == [0, 0.2]
 

@@ -88,7 +88,3 @@ def test_a_mistyped_solver_is_refused_before_anything_is_written(piola):
     run = piola(FLAG, "-check -fieldsplit_fluid_ksp_type gmrs", status=2)
     assert "-fieldsplit_fluid_ksp_type gmrs" in run.stderr
     assert not run.directory.exists()
-
-
-def test_mumps_is_given_more_working_space_when_it_runs_out(piola):
-    assert_same_answer(piola(FLAG, TIGHT, "-mat_mumps_icntl_14 -40", ranks=2), piola(FLAG, TIGHT))
