@@ -103,12 +103,7 @@ OutputSettings read_output(const Options& options) {
     output.probes.push_back({option.label, numbers_of(option, 2, 3)});
   for (const Option& option : options.find_all("force_NAME"))
     output.forces.push_back({option.label, groups_of(option)});
-  for (const Option& option : options.find_all("flux_NAME")) {
-    if (options.find("probe_" + option.label) != nullptr) {
-      throw option_error(option, fmt::format("-probe_{0} also writes the column {0}_p. Rename one.", option.label));
-    }
-    output.fluxes.push_back({option.label, groups_of(option)});
-  }
+  for (const Option& option : options.find_all("flux_NAME")) output.fluxes.push_back({option.label, groups_of(option)});
   return output;
 }
 
@@ -242,9 +237,6 @@ void refuse_changes_to_manufactured(const Options& options, const Case& setup) {
         (name == "ale_weight" && setup.mesh_weight.constant_value() != 1.0) ||
         (name == "fluid_model" && setup.fluid && setup.fluid->viscosity_law)) {
       throw option_error(option, "this conflicts with -manufactured, which sets it itself. Remove one.");
-    }
-    if ((name == "probe_NAME" || name == "flux_NAME") && option.label == "e") {
-      throw option_error(option, "-manufactured also writes the column e_p. Choose another name.");
     }
   }
 }

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "piola/input/option_table.hpp"
+#include "piola/input/text.hpp"
 #include "piola/input/values.hpp"
 
 namespace piola {

@@ -269,7 +269,4 @@ VectorFormula FormulaScope::vector(const Option& option) const {
   return result;
 }
 
-Formula parse_formula(const std::string& text) { return FormulaScope().scalar({"formula", text, "", {}}); }
-VectorFormula parse_vector_formula(const std::string& text) { return FormulaScope().vector({"formula", text, "", {}}); }
-
 }  // namespace piola

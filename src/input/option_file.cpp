@@ -6,7 +6,7 @@
 #include <optional>
 #include <string_view>
 
-#include "piola/input/option_table.hpp"
+#include "piola/input/option_names.hpp"
 #include "piola/input/text.hpp"
 
 namespace piola {

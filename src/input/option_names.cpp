@@ -1,4 +1,4 @@
-// Tells our options from PETSc's, and both from slips of the pen.
+#include "piola/input/option_names.hpp"
 
 #include <fmt/core.h>
 
@@ -6,8 +6,6 @@
 #include <initializer_list>
 #include <string_view>
 
-#include "piola/input/option_table.hpp"
-#include "piola/input/options.hpp"
 #include "piola/input/suggest.hpp"
 #include "piola/input/text.hpp"
 

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "piola/input/options.hpp"
 #include "piola/input/text.hpp"
 #include "piola/physics/materials.hpp"
 

@@ -6,7 +6,7 @@
 #include <map>
 
 #include "piola/input/option_file.hpp"
-#include "piola/input/option_table.hpp"
+#include "piola/input/option_names.hpp"
 #include "piola/input/paths.hpp"
 #include "piola/input/text.hpp"
 #include "piola/input/values.hpp"
@@ -151,13 +151,6 @@ Options gather_options(const std::vector<std::string>& arguments) {
 }
 
 }  // namespace
-
-Failure option_error(const Option& option, const std::string& complaint) {
-  const bool is_path = option.spec != nullptr && option.spec->takes_path();
-  return input_error(fmt::format("{}{}-{}{}{}: {}", option.origin, option.origin.empty() ? "" : ": ",
-                                 abridged(option.name), option.value.empty() ? "" : " ",
-                                 is_path ? option.value : abridged(option.value), complaint));
-}
 
 Options::Options(const std::vector<Option>& entries) {
   std::vector<Option> all;

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "piola/input/formula_scope.hpp"
-#include "piola/input/option_table.hpp"
+#include "piola/input/option_names.hpp"
 #include "piola/input/suggest.hpp"
 #include "piola/input/text.hpp"
 

@@ -150,6 +150,13 @@ std::string lower_case(std::string text) {
   return text;
 }
 
+std::string comparable_name(const std::string& name) {
+  std::string result = lower_case(name);
+  std::ranges::replace_if(
+      result, [](char c) { return c == ' ' || c == '-'; }, '_');
+  return result;
+}
+
 std::string trimmed(std::string_view text) {
   while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
   while (!text.empty() && is_blank(text.back())) text.remove_suffix(1);

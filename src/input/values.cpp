@@ -110,11 +110,4 @@ std::string read_named_file(const Option& option, const std::filesystem::path& f
   }
 }
 
-std::string comparable_name(const std::string& name) {
-  std::string result = lower_case(name);
-  std::ranges::replace_if(
-      result, [](char c) { return c == ' ' || c == '-'; }, '_');
-  return result;
-}
-
 }  // namespace piola

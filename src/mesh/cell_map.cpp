@@ -27,10 +27,7 @@ CellMap::CellMap(int dim, int degree) : basis_(dim, degree) {
   }
 }
 
-Point CellMap::node(CellNodes nodes, int index) const {
-  const double* x = &nodes[index * basis_.dim()];
-  return {x[0], x[1], basis_.dim() == 3 ? x[2] : 0};
-}
+Point CellMap::node(CellNodes nodes, int index) const { return load_point(&nodes[index * basis_.dim()], basis_.dim()); }
 
 Point CellMap::centre(CellNodes nodes) const {
   Point sum{};
@@ -50,6 +47,18 @@ double CellMap::diameter(CellNodes nodes) const {
     for (int b = 0; b < a; ++b) longest = std::max(longest, norm(vertex(nodes, a) - vertex(nodes, b)));
   }
   return longest;
+}
+
+double CellMap::bulge(CellNodes nodes) const {
+  double most = 0;
+  for (int i = 0; i < basis_.size(); ++i) most = std::max(most, norm(node(nodes, i) - straight_node(nodes, i)));
+  return most;
+}
+
+Box CellMap::node_box(CellNodes nodes) const {
+  Box box;
+  for (int i = 0; i < basis_.size(); ++i) box.add(node(nodes, i));
+  return box;
 }
 
 Tensor CellMap::straight_tangents(CellNodes nodes) const {
@@ -131,10 +140,7 @@ bool CellMap::is_flat(CellNodes nodes) const {
 bool CellMap::is_straight(CellNodes nodes) const {
   if (basis_.degree() == 1) return true;
   const double least_height = std::abs(straight_determinant(nodes)) / std::pow(diameter(nodes), basis_.dim() - 1);
-  for (int i = 0; i < basis_.size(); ++i) {
-    if (!(norm(node(nodes, i) - straight_node(nodes, i)) < 1e-7 * least_height)) return false;
-  }
-  return true;
+  return bulge(nodes) < 1e-7 * least_height;
 }
 
 double CellMap::least_jacobian(CellNodes nodes) const {

@@ -70,14 +70,14 @@ void check_shared_facets(const CoarseMesh& mesh, const CellMap& map, const Facet
 }
 
 /// A point just inside and one just outside each boundary facet: entries 2 i and 2 i + 1 belong to `sides[i]`.
-struct Probes {
+struct BoundaryProbes {
   std::vector<Side> sides;
   std::vector<Point> positions;
 };
 
-Probes boundary_probes(const CoarseMesh& mesh, const CellMap& map, const FacetTable& facets) {
+BoundaryProbes boundary_probes(const CoarseMesh& mesh, const CellMap& map, const FacetTable& facets) {
   constexpr double depth = 1e-4;
-  Probes probes;
+  BoundaryProbes probes;
   for (PetscInt facet = 0; facet < facets.size(); ++facet) {
     if (facets.sides(facet).size() != 1) continue;
     probes.sides.push_back(facets.sides(facet).front());
@@ -87,27 +87,15 @@ Probes boundary_probes(const CoarseMesh& mesh, const CellMap& map, const FacetTa
   return probes;
 }
 
-/// A box that holds a cell: that of its nodes, widened by the most that a curved cell may bulge past them.
-Box box_around(const CellMap& map, CellNodes nodes) {
-  Box box;
-  double bulge = 0;
-  for (int node = 0; node < map.basis().size(); ++node) {
-    box.add(map.node(nodes, node));
-    bulge = std::max(bulge, norm(map.node(nodes, node) - map.straight_node(nodes, node)));
-  }
-  return {box.low - Point{bulge, bulge, bulge}, box.high + Point{bulge, bulge, bulge}};
-}
-
 /// No other cell may lie just inside a boundary facet, nor one of the other region just outside.
 void check_boundary(CoarseMesh& mesh, const CellMap& map, const FacetTable& facets) {
-  const Probes probes = boundary_probes(mesh, map, facets);
+  const BoundaryProbes probes = boundary_probes(mesh, map, facets);
   const PointTree tree(probes.positions);
   std::vector<std::size_t> found;
   std::string slit;
   for (const CoarseCell& cell : mesh.cells) {
     const CellNodes nodes = mesh.cell_nodes(cell.id);
-    const Box box = box_around(map, nodes);
-    tree.find_in_box(box.low, box.high, found);
+    tree.find_in_box(map.node_box(nodes).widened(map.bulge(nodes)), found);
     for (const std::size_t probe : found) {
       const Side& side = probes.sides[probe / 2];
       if (side.cell == cell.id || !map.contains(nodes, probes.positions[probe])) continue;

@@ -1,3 +1,5 @@
+#include "piola/mesh/geometry_script.hpp"
+
 #include <fmt/core.h>
 #include <gmsh.h>
 

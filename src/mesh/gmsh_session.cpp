@@ -5,8 +5,8 @@
 
 #include "piola/element/basis.hpp"
 #include "piola/input/text.hpp"
+#include "piola/mesh/box.hpp"
 #include "piola/mesh/limits.hpp"
-#include "piola/mesh/point_tree.hpp"
 #include "piola/petsc/errors.hpp"
 
 namespace piola {

@@ -11,11 +11,6 @@
 namespace piola {
 namespace {
 
-char folded(char letter) {
-  if (letter == ' ' || letter == '-') return '_';
-  return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
-}
-
 std::vector<std::string> labels_of(const std::vector<Group>& groups, int dim) {
   std::vector<std::string> labels;
   for (const Group& group : groups) {
@@ -68,8 +63,7 @@ std::string GroupTable::describe(int set) const {
 }
 
 bool same_name(const std::string& word, const std::string& name) {
-  return std::equal(word.begin(), word.end(), name.begin(), name.end(),
-                    [](char a, char b) { return folded(a) == folded(b); });
+  return comparable_name(word) == comparable_name(name);
 }
 
 std::vector<int> find_groups(const std::vector<Group>& groups, int dim, const std::string& word) {

@@ -7,6 +7,7 @@
 #include <fstream>
 
 #include "piola/input/text.hpp"
+#include "piola/mesh/geometry_script.hpp"
 #include "piola/mesh/gmsh_session.hpp"
 #include "piola/mesh/text_checks.hpp"
 #include "piola/petsc/errors.hpp"

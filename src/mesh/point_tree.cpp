@@ -36,21 +36,18 @@ std::vector<std::size_t> PointTree::order() const {
   return indices;
 }
 
-void PointTree::find_in_box(const Point& low, const Point& high, std::vector<std::size_t>& found) const {
+void PointTree::find_in_box(const Box& box, std::vector<std::size_t>& found) const {
   found.clear();
-  search(0, entries_.size(), low, high, found);
+  search(0, entries_.size(), box, found);
 }
 
-void PointTree::search(std::size_t begin, std::size_t end, const Point& low, const Point& high,
-                       std::vector<std::size_t>& found) const {
+void PointTree::search(std::size_t begin, std::size_t end, const Box& box, std::vector<std::size_t>& found) const {
   if (begin == end) return;
   const std::size_t middle = begin + (end - begin) / 2;
   const auto& [x, index, axis] = entries_[middle];
-  bool inside = true;
-  for (int i = 0; i < 3; ++i) inside = inside && low[i] <= x[i] && x[i] <= high[i];
-  if (inside) found.push_back(index);
-  if (low[axis] <= x[axis]) search(begin, middle, low, high, found);
-  if (x[axis] <= high[axis]) search(middle + 1, end, low, high, found);
+  if (box.holds(x)) found.push_back(index);
+  if (box.low[axis] <= x[axis]) search(begin, middle, box, found);
+  if (x[axis] <= box.high[axis]) search(middle + 1, end, box, found);
 }
 
 double PointTree::nearest(std::size_t begin, std::size_t end, const Point& x, double best) const {

@@ -4,6 +4,7 @@
 #include <zlib.h>
 
 #include <array>
+#include <numeric>
 #include <span>
 
 #include "piola/output/hdf5_file.hpp"
@@ -75,7 +76,7 @@ void unpack(const Mesh& mesh, const Tables& tables, Snapshot& snapshot) {
   };
   const std::int64_t count = std::ssize(snapshot.states);
   std::vector<std::int64_t> indices(count);
-  for (std::int64_t index = 0; index < count; ++index) indices[index] = index;
+  std::iota(indices.begin(), indices.end(), 0);
   const KeyedRows states = fetch(states_table, indices, count);
   for (const std::int64_t index : indices) {
     const std::span<const double> row = states.values(index);

@@ -17,7 +17,7 @@ double von_mises_of(const Tensor& stress) {
 FieldSampler::FieldSampler(const Mesh& mesh)
     : drawing_(mesh.dim, mesh.order), points_(mesh.dim, mesh.order, drawing_.points()) {}
 
-Frame FieldSampler::frame(const Solution& solution) const {
+FieldFrame FieldSampler::frame(const Solution& solution) const {
   const Mesh& mesh = solution.mesh();
   PointField points("points", 3);
   PointField velocity("velocity", 3);
@@ -46,7 +46,7 @@ Frame FieldSampler::frame(const Solution& solution) const {
     mirrored.push_back(determinant(samples[0].initial_map) < 0);
   }
 
-  Frame frame{points.release(), drawing_.cells(mesh.comm, mirrored), {}, {}};
+  FieldFrame frame{points.release(), drawing_.cells(mesh.comm, mirrored), {}, {}};
   for (PointField* field : {&velocity, &pressure, &displacement, &vorticity, &stress, &von_mises}) {
     frame.point_fields.push_back(field->release());
   }

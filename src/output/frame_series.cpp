@@ -27,7 +27,7 @@ std::string data_item(const std::string& file, const Dataset& dataset, std::int6
 }
 
 /// Collective. The frame's part of the index.
-std::string describe(MPI_Comm comm, const std::string& file, std::int64_t step, double time, const Frame& frame) {
+std::string describe(MPI_Comm comm, const std::string& file, std::int64_t step, double time, const FieldFrame& frame) {
   const std::int64_t points = global_count(comm, frame.points.rows());
   const std::int64_t cells = global_count(comm, frame.cells.rows());
   const std::int64_t nodes = frame.cells.columns;
@@ -69,7 +69,7 @@ FrameSeries::FrameSeries(MPI_Comm comm, fs::path index, fs::path folder, std::in
   if (on_any_rank(comm_, grids_.contains(last_step))) last_step_ = last_step;
 }
 
-void FrameSeries::write(std::int64_t step, double time, Frame frame) {
+void FrameSeries::write(std::int64_t step, double time, FieldFrame frame) {
   const fs::path path = folder_ / file_name(step);
   const std::string grid = describe(comm_, folder_.filename() / path.filename(), step, time, frame);
   std::vector<Dataset> datasets = std::move(frame.point_fields);

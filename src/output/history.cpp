@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "piola/input/text.hpp"
+
 namespace piola {
 namespace {
 
@@ -32,12 +34,6 @@ std::vector<std::string> split_fields(std::string_view line) {
     }
   }
   return fields;
-}
-
-std::string join_fields(const std::vector<std::string>& fields) {
-  std::string line;
-  for (const std::string& field : fields) line += (line.empty() ? "" : ",") + field;
-  return line;
 }
 
 /// The position after the line that is `row`, with any columns added since; npos if there is none.
@@ -69,7 +65,7 @@ History::History(const std::filesystem::path& path, const std::vector<std::strin
     padding += ",nan";
   }
   width_ = header.size();
-  mark_.header = join_fields(header);
+  mark_.header = joined(header, ",");
 
   std::string text = mark_.header + '\n';
   if (!old.empty()) {
@@ -93,7 +89,7 @@ void History::append(std::span<const double> values) {
   for (std::size_t column = 0; column < values.size(); ++column) {
     if (!std::isnan(values[column])) fields[places_[column]] = fmt::format("{}", values[column]);
   }
-  std::string row = join_fields(fields);
+  std::string row = joined(fields, ",");
   file_->append(row + '\n');
   mark_.row = std::move(row);
 }

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "piola/mesh/point_tree.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/errors.hpp"
 
@@ -14,25 +13,13 @@ namespace {
 
 /// The box around a cell's nodes, widened since a curved facet can leave it.
 Box reach_of(const CellMap& map, CellNodes nodes) {
-  Box box;
-  for (int node = 0; node < map.basis().size(); ++node) box.add(map.node(nodes, node));
-  const Point margin = 0.2 * std::ranges::max(box.extent()) * Point{1, 1, 1};
-  return {box.low - margin, box.high + margin};
-}
-
-bool holds(const Box& box, const Point& x) {
-  return std::ranges::min(x - box.low) >= 0 && std::ranges::min(box.high - x) >= 0;
+  const Box box = map.node_box(nodes);
+  return box.widened(0.2 * std::ranges::max(box.extent()));
 }
 
 /// How far outside a cell a point still counts as on it: typed digits are few, and a curved facet only approximates
 /// the surface that the user has in mind.
-double slack_of(const CellMap& map, CellNodes nodes) {
-  double bulge = 0;
-  for (int node = 0; node < map.basis().size(); ++node) {
-    bulge = std::max(bulge, norm(map.node(nodes, node) - map.straight_node(nodes, node)));
-  }
-  return 1e-3 * map.diameter(nodes) + 0.2 * bulge;
-}
+double slack_of(const CellMap& map, CellNodes nodes) { return 1e-3 * map.diameter(nodes) + 0.2 * map.bulge(nodes); }
 
 /// The sums over a probe's cells that its means are made of.
 enum Sum { solid_cells, displacement, fluid_cells = 4, pressure, velocity, sum_count = 9 };
@@ -78,7 +65,7 @@ std::vector<Probes::Location> Probes::locate(const std::vector<Point>& positions
     for (std::size_t i = 0; i < nodes.size(); ++i) nodes[i] = initial[i] + (moved != nullptr ? nodes[i] : 0);
     const Box reach = reach_of(map_, nodes);
     for (std::size_t probe = 0; probe < positions.size(); ++probe) {
-      if (!holds(reach, positions[probe])) continue;
+      if (!reach.holds(positions[probe])) continue;
       const Point xi = map_.locate(nodes, positions[probe]);
       const double distance = norm(map_.at(nodes, xi) - positions[probe]);
       if (!(distance <= slack_of(map_, nodes))) continue;
@@ -103,7 +90,7 @@ Point Probes::nearest_mesh_point(const Point& position) const {
   for (PetscInt cell = 0; cell < std::ssize(mesh_.cells); ++cell) {
     const CellNodes nodes = mesh_.cell_nodes(cell);
     for (int node = 0; node < map_.basis().size(); ++node) consider(map_.node(nodes, node));
-    if (holds(reach_of(map_, nodes), position)) consider(map_.at(nodes, map_.locate(nodes, position)));
+    if (reach_of(map_, nodes).holds(position)) consider(map_.at(nodes, map_.locate(nodes, position)));
   }
   const std::vector<double> all = gather_everywhere(mesh_.comm, best);
   for (std::size_t i = 0; i < all.size(); i += 4) best = std::min(best, {all[i], all[i + 1], all[i + 2], all[i + 3]});

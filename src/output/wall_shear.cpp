@@ -117,7 +117,7 @@ void WallShear::add(const Solution& solution) {
   time_ = now;
 }
 
-Frame WallShear::frame(const Solution& solution) const {
+FieldFrame WallShear::frame(const Solution& solution) const {
   PointField points("points", 3);
   PointField displacement("displacement", 3);
   PointField pressure("pressure", 1);
@@ -149,7 +149,7 @@ Frame WallShear::frame(const Solution& solution) const {
     mirrored.push_back(dot(cross(edge(1), mesh_.dim == 3 ? edge(2) : Point{0, 0, 1}), samples[0].normal) < 0);
   }
 
-  Frame frame{points.release(), drawing_.cells(mesh_.comm, mirrored), {}, {}};
+  FieldFrame frame{points.release(), drawing_.cells(mesh_.comm, mirrored), {}, {}};
   for (PointField* field : {&displacement, &pressure, &shear, &mean_shear, &tawss, &osi}) {
     frame.point_fields.push_back(field->release());
   }

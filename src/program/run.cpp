@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "piola/input/option_names.hpp"
+#include "piola/input/option_table.hpp"
 #include "piola/input/options.hpp"
 #include "piola/output/recorder.hpp"
 #include "piola/petsc/collective.hpp"

@@ -15,6 +15,9 @@ namespace {
 constexpr Point place{0.5, -2, 3};
 constexpr double now = 0.25;
 
+Formula parse_formula(const std::string& text) { return FormulaScope().scalar({"formula", text, "", {}}); }
+VectorFormula parse_vector_formula(const std::string& text) { return FormulaScope().vector({"formula", text, "", {}}); }
+
 /// The formula of -bc_pressure_a, with the definitions beside it and a table q that rises from 0 to 4 on [0, 2].
 Formula with_definitions(const std::string& text) {
   const Options options = options_in(text + "\n-table_q q.csv");

@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "piola/input/option_table.hpp"
+#include "piola/input/option_names.hpp"
 #include "piola/input/text.hpp"
 #include "support.hpp"
 

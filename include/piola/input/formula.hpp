@@ -47,9 +47,4 @@ struct VectorFormula {
   [[nodiscard]] bool is_zero() const;
 };
 
-/// A formula in x, y, z and t that uses no definitions or tables. Throws an input error for a bad one.
-Formula parse_formula(const std::string& text);
-/// The same for components separated by commas.
-VectorFormula parse_vector_formula(const std::string& text);
-
 }  // namespace piola

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -31,21 +30,7 @@ struct OptionSection {
 
 const std::vector<OptionSection>& option_table();
 
-struct OptionMatch {
-  const OptionSpec* spec;
-  std::string label;  ///< what stands for `<g>` or `NAME`, in the user's letter case
-};
-
-/// The option of ours that `name` spells, in any letter case or by an alias.
-std::optional<OptionMatch> match_option(const std::string& name);
-
-/// The option's name with `label` filled in.
-std::string spelled_out(const OptionSpec& spec, const std::string& label);
-
-/// True if `name` is built like one of PETSc's. Only PETSc can tell whether it is one.
-bool looks_like_petsc_option(const std::string& name);
-
-/// For a name that is not ours: what is wrong with it, or none if it should go to PETSc.
-std::optional<std::string> complaint_about_name(const std::string& name);
+/// What -help prints.
+std::string help_text();
 
 }  // namespace piola

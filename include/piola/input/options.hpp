@@ -42,10 +42,4 @@ Options read_options(MPI_Comm comm, const std::vector<std::string>& arguments);
 /// Collective, and needs only MPI. Validates all that can be without the mesh. Rank 0 reads the tables.
 Case read_case(MPI_Comm comm, const Options& options);
 
-/// What -help prints.
-std::string help_text();
-
-/// The warning about PETSc options, named without the dash, that nothing has read. Empty if there is nothing to say.
-std::string unused_options_warning(const std::vector<std::string>& unused);
-
 }  // namespace piola

@@ -25,6 +25,8 @@ std::optional<double> parse_number(const std::string& text);
 std::string abridged(const std::string& text);
 
 std::string lower_case(std::string text);
+/// In lower case, with _ for spaces and hyphens: the form in which names of options and groups are compared.
+std::string comparable_name(const std::string& name);
 std::string trimmed(std::string_view text);
 std::string replaced(std::string text, std::string_view old_part, std::string_view new_part);
 /// The parts between separators, trimmed; empty ones too.

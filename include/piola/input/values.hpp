@@ -38,7 +38,4 @@ GroupNames groups_of(const Option& option);
 /// The text of `file`, which `option` names.
 std::string read_named_file(const Option& option, const std::filesystem::path& file, std::size_t most_bytes);
 
-/// In lower case, with _ for spaces and hyphens.
-std::string comparable_name(const std::string& name);
-
 }  // namespace piola

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "piola/element/basis.hpp"
+#include "piola/mesh/box.hpp"
 
 namespace piola {
 
@@ -28,6 +29,10 @@ class CellMap {
   [[nodiscard]] Point straight_node(CellNodes nodes, int index) const;
   /// The longest distance between two vertices.
   [[nodiscard]] double diameter(CellNodes nodes) const;
+  /// How far its nodes lie, at most, from those of the straight cell.
+  [[nodiscard]] double bulge(CellNodes nodes) const;
+  /// The box around its nodes, which a curved facet can leave.
+  [[nodiscard]] Box node_box(CellNodes nodes) const;
   /// The Jacobian determinant of the straight cell with the same vertices.
   [[nodiscard]] double straight_determinant(CellNodes nodes) const;
   /// The Jacobian determinant at the centre. Its sign is the cell's orientation, which for a thin curved cell may

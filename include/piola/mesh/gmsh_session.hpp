@@ -22,7 +22,4 @@ class GmshSession {
   [[nodiscard]] MeshFile extract(const std::string& name) const;
 };
 
-/// Meshes a .geo script. Curved cells that would fold are mended.
-MeshFile mesh_geometry(const std::filesystem::path& path, double size_factor, int degree);
-
 }  // namespace piola

@@ -12,7 +12,7 @@ class FieldSampler {
   explicit FieldSampler(const Mesh& mesh);
 
   /// Collective.
-  [[nodiscard]] Frame frame(const Solution& solution) const;
+  [[nodiscard]] FieldFrame frame(const Solution& solution) const;
 
  private:
   Drawing drawing_;

@@ -10,7 +10,7 @@
 namespace piola {
 
 /// This rank's part of the fields at one time, on quadratic edges, triangles or tetrahedra.
-struct Frame {
+struct FieldFrame {
   Dataset points{"points", 3, {}};
   Dataset cells;  ///< 3, 6 or 10 rows of `points` each, counted over all ranks
   std::vector<Dataset> point_fields, cell_fields;
@@ -23,7 +23,7 @@ class FrameSeries {
   FrameSeries(MPI_Comm comm, std::filesystem::path index, std::filesystem::path folder, std::int64_t last_step);
 
   /// Collective.
-  void write(std::int64_t step, double time, Frame frame);
+  void write(std::int64_t step, double time, FieldFrame frame);
   [[nodiscard]] bool ends_at(std::int64_t step) const { return step == last_step_; }
 
  private:

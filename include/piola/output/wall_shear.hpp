@@ -23,7 +23,7 @@ class WallShear {
 
   [[nodiscard]] const WallSums& sums() const { return sums_; }
   /// Collective. For the solution last added.
-  [[nodiscard]] Frame frame(const Solution& solution) const;
+  [[nodiscard]] FieldFrame frame(const Solution& solution) const;
 
  private:
   const Mesh& mesh_;
