@@ -2,6 +2,7 @@
 // plane of symmetry z = 0.
 SetFactory("OpenCASCADE");
 h_edge = 0.025;  // along the block's wetted edges, where the flow is singular
+h_base = 0.01;   // along the two long edges of its base, where the stress is singular
 h_far = 0.16;
 
 Box(1) = {0, 0, 0, 1.5, 0.4, 0.4};
@@ -26,7 +27,7 @@ Field[2].F = StrCat(edge, "((Abs(x - 0.45) - 0.05)^2 + Max(0, y - 0.2)^2 + (z - 
 Field[3] = MathEval;
 Field[3].F = StrCat(edge, "((Abs(x - 0.45) - 0.05)^2 + (y - 0.2)^2 + Max(0, z - 0.2)^2)");
 Field[4] = MathEval;
-Field[4].F = Sprintf("%g", h_far);
+Field[4].F = Sprintf("Min(%g, %g + 0.7 * Sqrt((Abs(x - 0.45) - 0.05)^2 + y^2 + Max(0, z - 0.2)^2))", h_far, h_base);
 Field[5] = Min;
 Field[5].FieldsList = {1:4};
 Background Field = 5;
