@@ -39,4 +39,4 @@ def test_flow_rate_holds_on_an_inlet_that_widens(piola, dim, time):
         ranks=dim - 1,
     )
     assert run.history["rim_dy"][-1] > 0.05
-    assert_allclose(run.history["in_q"][-2:][-1], -1, rtol=1e-10)
+    assert_allclose(run.history["in_q"][-1], -1, rtol=1e-10)
