@@ -39,6 +39,8 @@ pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
 pkg_check_modules(YAML_CPP REQUIRED IMPORTED_TARGET yaml-cpp)
 find_library(GMSH_LIBRARY gmsh REQUIRED)
 find_path(GMSH_INCLUDE_DIR gmsh.h REQUIRED)
+find_library(METIS_LIBRARY metis REQUIRED)
+find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
 
 if(NOT HDF5_IS_PARALLEL)
   message(FATAL_ERROR "The HDF5 in ${HDF5_INCLUDE_DIRS} is serial. Set HDF5_ROOT to one built with MPI.")
@@ -65,12 +67,12 @@ endif()
 # What Piola's own code is built with. Users of the installed library need none of it.
 add_library(piola_internals INTERFACE)
 target_include_directories(piola_internals INTERFACE include)
-target_include_directories(piola_internals SYSTEM INTERFACE ${GMSH_INCLUDE_DIR})
+target_include_directories(piola_internals SYSTEM INTERFACE ${GMSH_INCLUDE_DIR} ${METIS_INCLUDE_DIR})
 target_compile_definitions(piola_internals INTERFACE PIOLA_VERSION="${PROJECT_VERSION}")
 target_compile_options(piola_internals INTERFACE -Wall -Wextra -Wpedantic -Wno-psabi -fno-math-errno
   $<$<BOOL:${PIOLA_WERROR}>:-Werror> $<$<BOOL:${PIOLA_NATIVE}>:-march=native>)
 target_link_libraries(piola_internals INTERFACE PkgConfig::PETSC MPI::MPI_CXX HDF5::HDF5 Eigen3::Eigen fmt::fmt
-  PkgConfig::MUPARSER PkgConfig::YAML_CPP ZLIB::ZLIB ${GMSH_LIBRARY} ${CMAKE_DL_LIBS})
+  PkgConfig::MUPARSER PkgConfig::YAML_CPP ZLIB::ZLIB ${GMSH_LIBRARY} ${METIS_LIBRARY} ${CMAKE_DL_LIBS})
 
 file(GLOB sources CONFIGURE_DEPENDS src/*/*.cpp src/*/*/*.cpp)
 add_library(piola_library SHARED ${sources})
@@ -82,7 +84,7 @@ target_compile_features(piola_library INTERFACE cxx_std_11)
 target_compile_options(piola_library PRIVATE -fno-semantic-interposition)
 target_link_options(piola_library PRIVATE LINKER:-Bsymbolic-functions)
 
-file(GLOB kernels CONFIGURE_DEPENDS src/physics/*.cpp src/physics/*/*.cpp)
+file(GLOB kernels CONFIGURE_DEPENDS src/element/dense*.cpp src/physics/*.cpp src/physics/*/*.cpp)
 set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS "$<$<CONFIG:Release>:-O3>;-ffp-contract=fast"
   SKIP_PRECOMPILE_HEADERS ON)
 

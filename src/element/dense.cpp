@@ -1,49 +1,93 @@
-// Small blocks are packed on the stack.
-#define EIGEN_STACK_ALLOCATION_LIMIT 1048576
-
 #include "piola/element/dense.hpp"
 
-#include <Eigen/Core>
-#include <Eigen/LU>
 #include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "lanes.hpp"
 
 namespace piola {
 namespace {
 
-using ByRows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+template <class From, class To>
+void copy_rows(MatrixView<const From> from, MatrixView<To> to) {
+  for (int row = 0; row < from.rows; ++row) {
+    const From* source = &from(row, 0);
+    To* target = &to(row, 0);
+    for (int c = 0; c < from.columns; ++c) target[c] = static_cast<To>(source[c]);
+  }
+}
 
-Eigen::Map<ByRows, 0, Eigen::OuterStride<>> mapped(Matrix A) { return {A.data, A.rows, A.columns, A.stride}; }
-Eigen::Map<const ByRows, 0, Eigen::OuterStride<>> mapped(ConstMatrix A) {
-  return {A.data, A.rows, A.columns, A.stride};
+/// One step of Gauss and Jordan, on rows padded to whole lanes. The pivot's column takes that of the inverse.
+void pivot_on(Matrix A, int k) {
+  double* pivot_row = &A(k, 0);
+  const double inverse = 1 / pivot_row[k];
+  Lanes hole = Lanes{} + 1;
+  hole[k % lane_width] = 0;
+  const int at = k - k % lane_width;
+  pivot_row[k] = 1;
+  for (int c = 0; c < A.stride; c += lane_width) store(inverse * load(pivot_row + c), pivot_row + c);
+  const Lanes beside_pivot = load(pivot_row + at);
+  const int stride = A.stride;
+  for (int r = 0; r < A.rows; ++r) {
+    double* row = &A(r, 0);
+    const double factor = row[k];
+    if (r == k || factor == 0) continue;
+    const Lanes replaced = hole * load(row + at) - factor * beside_pivot;
+    for (int c = 0; c < stride; c += lane_width) store(load(row + c) - factor * load(pivot_row + c), row + c);
+    store(replaced, row + at);
+  }
 }
 
 }  // namespace
 
 void set_zero(Matrix A) {
+  if (A.stride == A.columns) A = {A.data, 1, A.rows * A.columns};
   for (int row = 0; row < A.rows; ++row) std::fill_n(&A(row, 0), A.columns, 0.0);
 }
 
-void copy(ConstMatrix from, Matrix to) {
-  for (int row = 0; row < from.rows; ++row) std::copy_n(&from(row, 0), from.columns, &to(row, 0));
+void copy(ConstMatrix from, Matrix to) { copy_rows(from, to); }
+void copy(ConstMatrix from, MatrixView<float> to) { copy_rows(from, to); }
+void copy(MatrixView<const float> from, Matrix to) { copy_rows(from, to); }
+
+void add(ConstMatrix from, Matrix to) {
+  const int whole = from.columns - from.columns % lane_width;
+  for (int row = 0; row < from.rows; ++row) {
+    const double* source = &from(row, 0);
+    double* target = &to(row, 0);
+    for (int c = 0; c < whole; c += lane_width) store(load(target + c) + load(source + c), target + c);
+    for (int c = 0; c < lane_width - 1; ++c) {
+      if (whole + c < from.columns) target[whole + c] += source[whole + c];
+    }
+  }
 }
 
-void add_product(double factor, ConstMatrix A, ConstMatrix B, Matrix C) {
-  mapped(C).noalias() += factor * mapped(A) * mapped(B);
-}
-
-void add_transposed_product(ConstMatrix A, ConstMatrix B, Matrix C) {
-  mapped(C).noalias() += mapped(A).transpose() * mapped(B);
-}
-
-void add_product(double factor, ConstMatrix A, const double* x, double* y) {
-  Eigen::Map<Eigen::VectorXd>(y, A.rows).noalias() +=
-      factor * mapped(A) * Eigen::Map<const Eigen::VectorXd>(x, A.columns);
-}
-
+// At these sizes Eigen and LAPACK spend most of their time outside the arithmetic.
 void invert(Matrix A) {
-  thread_local Eigen::PartialPivLU<ByRows> factors;
-  factors.compute(mapped(A));
-  mapped(A) = factors.inverse();
+  const int n = A.rows;
+  const int stride = (n + lane_width - 1) / lane_width * lane_width;
+  thread_local std::vector<double> entries;
+  thread_local std::vector<int> origins;
+  entries.assign(static_cast<std::size_t>(n) * stride, 0);
+  origins.resize(n);
+  const Matrix work{entries.data(), n, n, stride};
+  copy(A, work);
+  for (int k = 0; k < n; ++k) origins[k] = k;
+  for (int k = 0; k < n; ++k) {
+    int best = k;
+    double largest = 0;
+    for (int r = k; r < n; ++r) {
+      const double size = std::abs(work(r, k));
+      best = size > largest ? r : best;
+      largest = size > largest ? size : largest;
+    }
+    if (best != k) std::swap_ranges(&work(k, 0), &work(k, 0) + stride, &work(best, 0));
+    std::swap(origins[k], origins[best]);
+    pivot_on(work, k);
+  }
+  for (int r = 0; r < n; ++r) {
+    for (int c = 0; c < n; ++c) A(r, origins[c]) = work(r, c);
+  }
 }
 
 void eliminate(Matrix block, Matrix inverse, Matrix response) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "piola/petsc/matrices.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/option_database.hpp"
 
@@ -61,8 +62,7 @@ std::vector<Owned<Mat>> aggregate(const Space& vertices, Unknown kind, Mat matri
 Owned<Mat> identity(MPI_Comm comm, PetscInt count) {
   Owned<Mat> matrix;
   check(MatCreateAIJ(comm, count, count, PETSC_DETERMINE, PETSC_DETERMINE, 1, nullptr, 0, nullptr, matrix.out()));
-  check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+  assemble(matrix);
   check(MatSetOption(matrix, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
   check(MatShift(matrix, 1));
   return matrix;

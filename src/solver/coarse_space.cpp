@@ -1,5 +1,6 @@
 #include "piola/solver/coarse_space.hpp"
 
+#include "piola/petsc/matrices.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/system/points.hpp"
 
@@ -90,8 +91,7 @@ Coarsening vertex_space(const Space& traces) {
       }
     }
   }
-  check(MatAssemblyBegin(P, MAT_FINAL_ASSEMBLY));
-  check(MatAssemblyEnd(P, MAT_FINAL_ASSEMBLY));
+  assemble(P);
   return coarse;
 }
 

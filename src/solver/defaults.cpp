@@ -7,6 +7,7 @@
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/option_database.hpp"
+#include "piola/solver/blocked/types.hpp"
 
 namespace piola {
 namespace {
@@ -106,6 +107,7 @@ class Planner {
 }  // namespace
 
 void check_solver_types(const PetscOptionList& options) {
+  register_blocked_types();
   Owned<KSP> krylov;
   Owned<PC> preconditioner;
   Owned<SNES> newton;
@@ -127,7 +129,7 @@ void check_solver_types(const PetscOptionList& options) {
 
 bool solves_directly() {
   const std::string type = find_option("pc_type").value_or("lu");
-  return type == "lu" || type == "cholesky";
+  return type == "lu" || type == "cholesky" || type == "frontal";
 }
 
 std::vector<std::string> set_solver_defaults(Block& root, ScopedDefaults& defaults) {

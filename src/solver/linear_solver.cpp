@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "piola/petsc/matrices.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/option_database.hpp"
@@ -98,8 +99,7 @@ void LinearSolver::update(Vec state) {
   pinned_.expire();
   jacobian_.update(state);
   if (krylov_ == nullptr) create_krylov();
-  check(MatAssemblyBegin(shell_, MAT_FINAL_ASSEMBLY));
-  check(MatAssemblyEnd(shell_, MAT_FINAL_ASSEMBLY));
+  assemble(shell_);
 }
 
 PetscInt LinearSolver::solve(Vec right_side, Vec solution) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "piola/petsc/matrices.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
 
@@ -32,8 +33,7 @@ void PinnedMatrix::offer_to(KSP solver) {
         check(MatSetValue(copy_, model_.layout.global(i), model_.layout.global(i), pin, ADD_VALUES));
       }
     }
-    check(MatAssemblyBegin(copy_, MAT_FINAL_ASSEMBLY));
-    check(MatAssemblyEnd(copy_, MAT_FINAL_ASSEMBLY));
+    assemble(copy_);
   }
   check(KSPSetOperators(solver, matrix, copy_));
 }

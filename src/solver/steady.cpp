@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "piola/petsc/matrices.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/system/states.hpp"
@@ -22,9 +23,7 @@ PetscErrorCode residual(SNES /*snes*/, Vec state, Vec rows, void* newton) {
 PetscErrorCode jacobian(SNES /*snes*/, Vec state, Mat matrix, Mat shell, void* newton) {
   return guarded([&] {
     static_cast<Newton*>(newton)->update_jacobian(state);
-    if (matrix == shell) return;
-    check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-    check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+    if (matrix != shell) assemble(matrix);
   });
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "piola/petsc/matrices.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/system/states.hpp"
@@ -81,9 +82,7 @@ void Transient::connect() {
       Transient& self = of(ts);
       self.stage_ = {time, shift};
       if (self.phase_ != Phase::reading_formula) self.newton_.update_jacobian(state);
-      if (matrix == shell) return;
-      check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-      check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+      if (matrix != shell) assemble(matrix);
     });
   };
   const auto conserved = [](TS ts, Vec state, Vec result, void*) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "piola/petsc/matrices.hpp"
 #include "piola/element/nodal.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
@@ -83,8 +84,7 @@ Owned<Vec> solve_poisson(const Model& model, const std::vector<const Side*>& sid
   for (std::size_t i = 0; i < sides.size(); ++i) {
     add_side(model, *sides[i], &nodes.rows[i * model.size.trace_nodes], matrix, source);
   }
-  check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+  assemble(matrix);
   check(VecAssemblyBegin(source));
   check(VecAssemblyEnd(source));
 

@@ -31,7 +31,7 @@ Layout::Layout(const Mesh& mesh, bool moving, int lumped_count)
     place(mesh, point, velocity);
   }
   for (const PetscInt point : owned) place(mesh, point, mesh_motion);
-  if (rank_of(mesh.comm) == 0) place_lumped();
+  if (is_last_rank(mesh.comm)) place_lumped();
   trace_count_ = local_count();
   for (PetscInt cell = 0; cell < cells; ++cell) {
     place(mesh, cell, pressure);
@@ -120,9 +120,10 @@ void Layout::link_ghosts(const Mesh& mesh) {
     }
   }
   PetscInt lumped_start = first_lumped_;
-  check(MPI_Bcast(&lumped_start, 1, MPIU_INT, 0, mesh.comm));
-  if (rank != 0) place_lumped();
-  link_new(0, lumped_start);
+  const int last = size_of(mesh.comm) - 1;
+  check(MPI_Bcast(&lumped_start, 1, MPIU_INT, last, mesh.comm));
+  if (rank != last) place_lumped();
+  link_new(last, lumped_start);
   check(PetscSFCreate(mesh.comm, ghosts_.out()));
   check(PetscSFSetGraph(ghosts_, state_count_, static_cast<PetscInt>(sources.size()), nullptr, PETSC_COPY_VALUES,
                         sources.data(), PETSC_COPY_VALUES));

@@ -8,6 +8,7 @@
 #include <functional>
 #include <numeric>
 
+#include "piola/petsc/matrices.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
 
@@ -33,8 +34,7 @@ void sort_by_neighbours(const Mesh& mesh, std::span<PetscInt> points,
     for (int i = 0; i < corners; ++i) places[i] = place_of(cell, i);
     check(MatSetValues(graph, corners, places.data(), corners, places.data(), zeros.data(), INSERT_VALUES));
   }
-  check(MatAssemblyBegin(graph, MAT_FINAL_ASSEMBLY));
-  check(MatAssemblyEnd(graph, MAT_FINAL_ASSEMBLY));
+  assemble(graph);
   Owned<IS> rows;
   Owned<IS> columns;
   const PetscInt* order = nullptr;
@@ -92,7 +92,7 @@ std::vector<PetscInt> owned_points(const Mesh& mesh) {
 }
 
 PointNumbering::PointNumbering(const Mesh& mesh, const PointNumbers& counts, PetscInt extra)
-    : first(counts.size(), -1), owned(rank_of(mesh.comm) == 0 ? extra : 0) {
+    : first(counts.size(), -1), owned(is_last_rank(mesh.comm) ? extra : 0) {
   const std::vector<PetscInt> points = owned_points(mesh);
   for (const PetscInt point : points) owned += counts[point];
   start = static_cast<PetscInt>(count_before(mesh.comm, owned));

@@ -4,19 +4,12 @@
 #include <functional>
 #include <numeric>
 
+#include "piola/petsc/matrices.hpp"
 #include "piola/mesh/limits.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
 
 namespace piola {
-namespace {
-
-void assemble(Mat matrix) {
-  check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
-}
-
-}  // namespace
 
 TraceMatrix::TraceMatrix(const Equations& equations)
     : equations_(equations), layout_(equations.model().layout), sources_(layout_.local_count()) {

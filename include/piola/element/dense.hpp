@@ -21,12 +21,17 @@ using ConstMatrix = MatrixView<const double>;
 
 void set_zero(Matrix A);
 void copy(ConstMatrix from, Matrix to);
+void copy(ConstMatrix from, MatrixView<float> to);
+void copy(MatrixView<const float> from, Matrix to);
+/// to += from.
+void add(ConstMatrix from, Matrix to);
 /// C += factor A B.
 void add_product(double factor, ConstMatrix A, ConstMatrix B, Matrix C);
 /// C += A^T B.
 void add_transposed_product(ConstMatrix A, ConstMatrix B, Matrix C);
-/// y += factor A x.
+/// y += factor A x, computed in double precision.
 void add_product(double factor, ConstMatrix A, const double* x, double* y);
+void add_product(double factor, MatrixView<const float> A, const double* x, double* y);
 /// Replaces a square matrix by its inverse. A singular one gives entries that are not finite.
 void invert(Matrix A);
 

@@ -30,7 +30,8 @@ enum class Unknown : std::uint8_t {
 ///     traces this rank owns | the cells' own | displacements it owns | ghosts | one slot that stays 0
 ///
 /// The first three parts are its share of the state; the first is its share of the condensed system. There the facets
-/// come first, each with all its unknowns together, then the mesh's nodes and, on rank 0, the lumped unknowns.
+/// come first, each with all its unknowns together, then the mesh's nodes, then the lumped unknowns. Those are on
+/// the last rank, since what ranks share belongs to the highest of them.
 class Layout {
  public:
   /// The fields of the section.

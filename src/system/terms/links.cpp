@@ -7,7 +7,7 @@ namespace piola {
 
 Links::Links(const Model& model, Regime regime, const Units& units) : model_(model) {
   const Layout& layout = model.layout;
-  if (rank_of(model.mesh.comm) == 0) outlet_count_ = model.boundaries.outlets().size();
+  if (is_last_rank(model.mesh.comm)) outlet_count_ = model.boundaries.outlets().size();
   for (int outlet = 0; outlet < static_cast<int>(outlet_count_); ++outlet) {
     const std::vector<PetscInt> pair{layout.lumped(2 * outlet), layout.lumped(2 * outlet + 1)};
     links_.push_back({pair, pair, {}, {}});

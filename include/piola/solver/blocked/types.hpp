@@ -1,0 +1,8 @@
+#pragma once
+
+namespace piola {
+
+/// Adds `frontal` and `blockilu` to PETSc's types of preconditioner. It may be called more than once.
+void register_blocked_types();
+
+}  // namespace piola

@@ -1,0 +1,200 @@
+#include "piola/solver/blocked/tiles.hpp"
+
+#include <petscsf.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "piola/petsc/check.hpp"
+#include "piola/petsc/collective.hpp"
+
+namespace piola {
+
+/// Borrows the compressed rows of a source, which may be null, and names its rows and columns as Tiles does.
+class Tiles::Pattern {
+ public:
+  Pattern(Mat source, std::function<int(int)> row, std::function<int(PetscInt)> unknown)
+      : row_of(std::move(row)), unknown_of(std::move(unknown)), source_(source) {
+    if (source != nullptr) check(MatGetRowIJ(source, 0, PETSC_FALSE, PETSC_FALSE, &count_, &starts_, &columns_, &done_));
+  }
+  Pattern(const Pattern&) = delete;
+  Pattern& operator=(const Pattern&) = delete;
+  ~Pattern() {
+    if (source_ == nullptr) return;
+    static_cast<void>(MatRestoreRowIJ(source_, 0, PETSC_FALSE, PETSC_FALSE, &count_, &starts_, &columns_, &done_));
+  }
+
+  [[nodiscard]] PetscInt offset(int unknown) const { return starts_[row_of(unknown)]; }
+  [[nodiscard]] std::span<const PetscInt> columns(int unknown) const {
+    const int row = row_of(unknown);
+    if (source_ == nullptr || row < 0) return {};
+    return {columns_ + starts_[row], columns_ + starts_[row + 1]};
+  }
+
+  std::function<int(int)> row_of;  ///< -1 for an unknown whose row is elsewhere
+  std::function<int(PetscInt)> unknown_of;
+
+ private:
+  Mat source_;
+  PetscInt count_ = 0;
+  const PetscInt *starts_ = nullptr, *columns_ = nullptr;
+  PetscBool done_ = PETSC_FALSE;
+};
+
+namespace {
+
+bool is_of_type(Mat matrix, MatType type) {
+  PetscBool same = PETSC_FALSE;
+  check(PetscObjectBaseTypeCompare(reinterpret_cast<PetscObject>(matrix), type, &same));
+  return same == PETSC_TRUE;
+}
+
+int owner_of(Mat matrix, PetscInt row) {
+  PetscLayout layout = nullptr;
+  PetscMPIInt rank = 0;
+  check(MatGetLayouts(matrix, &layout, nullptr));
+  check(PetscLayoutFindOwner(layout, row, &rank));
+  return rank;
+}
+
+/// Collective. Sends each number to a rank, and returns those that came.
+std::vector<PetscInt> exchange(MPI_Comm comm, const std::vector<PetscInt>& numbers, std::vector<PetscSFNode> ranks) {
+  Owned<PetscSF> forest;
+  const PetscInt* count = nullptr;
+  check(PetscSFCreate(comm, forest.out()));
+  check(PetscSFSetGraph(forest, 1, std::ssize(ranks), nullptr, PETSC_COPY_VALUES, ranks.data(), PETSC_COPY_VALUES));
+  check(PetscSFComputeDegreeBegin(forest, &count));
+  check(PetscSFComputeDegreeEnd(forest, &count));
+  std::vector<PetscInt> received(*count);
+  check(PetscSFGatherBegin(forest, MPIU_INT, numbers.data(), received.data()));
+  check(PetscSFGatherEnd(forest, MPIU_INT, numbers.data(), received.data()));
+  return received;
+}
+
+/// Collective. The other ranks' unknowns that are coupled to this rank's, in either direction.
+std::vector<PetscInt> coupled_ghosts(Mat matrix, Mat far_block, const PetscInt* far_columns) {
+  PetscInt first = 0;
+  PetscInt end = 0;
+  PetscInt far_count = 0;
+  check(MatGetOwnershipRange(matrix, &first, &end));
+  check(MatGetSize(far_block, nullptr, &far_count));
+  std::vector<int> owners(far_count);
+  for (PetscInt c = 0; c < far_count; ++c) owners[c] = owner_of(matrix, far_columns[c]);
+  std::vector<PetscInt> rows;
+  std::vector<PetscSFNode> ranks;
+  for (PetscInt row = first; row < end; ++row) {
+    PetscInt length = 0;
+    const PetscInt* columns = nullptr;
+    check(MatGetRow(far_block, row - first, &length, &columns, nullptr));
+    for (PetscInt k = 0; k < length; ++k) {
+      if (k > 0 && owners[columns[k]] == owners[columns[k - 1]]) continue;
+      rows.push_back(row);
+      ranks.push_back({owners[columns[k]], 0});
+    }
+    check(MatRestoreRow(far_block, row - first, &length, &columns, nullptr));
+  }
+  std::vector<PetscInt> ghosts = exchange(PetscObjectComm(reinterpret_cast<PetscObject>(matrix)), rows, ranks);
+  ghosts.insert(ghosts.end(), far_columns, far_columns + far_count);
+  std::ranges::sort(ghosts);
+  ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
+  return ghosts;
+}
+
+}  // namespace
+
+Tiles::Tiles(Mat matrix) : matrix_(shared(matrix)), sources_{matrix} {
+  const PetscInt* far_columns = nullptr;
+  if (is_of_type(matrix, MATMPIAIJ)) {
+    check(MatMPIAIJGetSeqAIJ(matrix, &sources_[owned_columns], &sources_[ghost_columns], &far_columns));
+    list_unknowns(coupled_ghosts(matrix, sources_[ghost_columns], far_columns));
+    fetch_ghost_rows(MAT_INITIAL_MATRIX);
+  } else if (is_of_type(matrix, MATSEQAIJ)) {
+    list_unknowns({});
+  } else {
+    throw input_error("The preconditioners frontal and blockilu need an assembled AIJ matrix. Choose another here.");
+  }
+
+  const auto owned_row = [this](int i) { return first_owned_ <= i && i < end_owned_ ? i - first_owned_ : -1; };
+  const auto ghost_row = [this](int i) {
+    return i < first_owned_ ? i : i >= end_owned_ ? i - end_owned_ + first_owned_ : -1;
+  };
+  const std::array<Pattern, source_count> patterns{
+      Pattern(sources_[owned_columns], owned_row, [this](PetscInt c) { return first_owned_ + static_cast<int>(c); }),
+      Pattern(sources_[ghost_columns], owned_row,
+              [&](PetscInt c) { return std::ranges::lower_bound(global_, far_columns[c]) - global_.begin(); }),
+      Pattern(sources_[ghost_rows], ghost_row, [](PetscInt c) { return static_cast<int>(c); })};
+  for (int i = 0; i < size(); ++i) {
+    const auto repeats = [i](const Pattern& part) { return std::ranges::equal(part.columns(i), part.columns(i - 1)); };
+    const bool starts = i == 0 || i == first_owned_ || i == end_owned_ || !std::ranges::all_of(patterns, repeats);
+    if (starts) starts_.push_back(i);
+    groups_.push_back(static_cast<int>(starts_.size()) - 1);
+  }
+  starts_.push_back(size());
+  tile_starts_.push_back(0);
+  for (int group = 0; group < group_count(); ++group) {
+    for (int source = 0; source < source_count; ++source) cut(patterns[source], source, group);
+    tile_starts_.push_back(tiles_.size());
+  }
+}
+
+Tiles::~Tiles() {
+  if (fetched_ != nullptr) static_cast<void>(MatDestroySubMatrices(1, &fetched_));
+}
+
+void Tiles::list_unknowns(std::span<const PetscInt> ghosts) {
+  PetscInt first = 0;
+  PetscInt end = 0;
+  check(MatGetOwnershipRange(matrix_, &first, &end));
+  first_owned_ = static_cast<int>(std::ranges::lower_bound(ghosts, first) - ghosts.begin());
+  end_owned_ = first_owned_ + static_cast<int>(end - first);
+  global_.assign(ghosts.begin(), ghosts.end());
+  global_.insert(global_.begin() + first_owned_, end - first, 0);
+  std::iota(global_.begin() + first_owned_, global_.begin() + end_owned_, first);
+  check(ISCreateGeneral(PETSC_COMM_SELF, std::ssize(ghosts), ghosts.data(), PETSC_COPY_VALUES, ghosts_.out()));
+  check(ISCreateGeneral(PETSC_COMM_SELF, size(), global_.data(), PETSC_USE_POINTER, unknowns_.out()));
+}
+
+void Tiles::fetch_ghost_rows(MatReuse reuse) {
+  IS rows = ghosts_;
+  IS columns = unknowns_;
+  check(MatCreateSubMatrices(matrix_, 1, &rows, &columns, reuse, &fetched_));
+  sources_[ghost_rows] = fetched_[0];
+}
+
+void Tiles::cut(const Pattern& pattern, int source, int group) {
+  const std::span<const PetscInt> columns = pattern.columns(start(group));
+  int previous = -1;
+  for (int k = 0; k < std::ssize(columns); ++k) {
+    const int column = pattern.unknown_of(columns[k]);
+    if (k == 0 || column != previous + 1 || groups_[column] != groups_[previous]) {
+      tiles_.push_back({start(group), column, width(group), 0, source, static_cast<int>(columns.size()),
+                        pattern.offset(start(group)) + k});
+    }
+    ++tiles_.back().columns;
+    previous = column;
+  }
+}
+
+int Tiles::owner(int unknown) const { return owner_of(matrix_, global_[unknown]); }
+
+std::vector<int> Tiles::neighbours(int group) const {
+  std::vector<int> found;
+  for (const Tile& tile : in_rows_of(group)) found.push_back(groups_[tile.column]);
+  std::ranges::sort(found);
+  found.erase(std::unique(found.begin(), found.end()), found.end());
+  return found;
+}
+
+void Tiles::read(const std::function<void(const Reader&)>& work) {
+  if (fetched_ != nullptr) fetch_ghost_rows(MAT_REUSE_MATRIX);
+  std::array<const double*, source_count> entries{};
+  for (int s = 0; s < source_count && sources_[s] != nullptr; ++s) check(MatSeqAIJGetArrayRead(sources_[s], &entries[s]));
+  work([&entries](const Tile& tile) {
+    return ConstMatrix{entries[tile.source] + tile.offset, tile.rows, tile.columns, tile.stride};
+  });
+  for (int s = 0; s < source_count && sources_[s] != nullptr; ++s) {
+    check(MatSeqAIJRestoreArrayRead(sources_[s], &entries[s]));
+  }
+}
+
+}  // namespace piola
