@@ -12,6 +12,14 @@ std::optional<std::string> find_option(const std::string& name) {
   return value != nullptr ? value : "";
 }
 
+bool has_option_under(const std::string& start) {
+  char* all = nullptr;
+  check(PetscOptionsGetAll(nullptr, &all));
+  const bool found = (" " + std::string(all)).find(" -" + start) != std::string::npos;
+  check(PetscFree(all));
+  return found;
+}
+
 void set_option(const std::string& name, const std::string& value) {
   check(PetscOptionsSetValue(nullptr, ("-" + name).c_str(), value.c_str()));
 }

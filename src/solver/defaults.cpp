@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <petscsnes.h>
 
+#include <algorithm>
+
 #include "piola/input/text.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
@@ -11,6 +13,9 @@
 
 namespace piola {
 namespace {
+
+/// The last fronts are each one rank's work, where MUMPS shares them.
+constexpr int most_ranks_for_frontal = 8;
 
 std::string usual_preconditioner(const Space& space) {
   const Kinds kinds = space.free_kinds();
@@ -25,7 +30,12 @@ class Planner {
  public:
   explicit Planner(ScopedDefaults& defaults) : defaults_(defaults) {}
 
-  void configure(const std::string& prefix, Block& block, const std::string& fallback) {
+  void configure(const std::string& prefix, Block& block, std::string fallback, bool exact = false) {
+    if (fallback == "lu" && leaves_factors_open(prefix) && size_of(block.space().comm()) <= most_ranks_for_frontal) {
+      fallback = "frontal";
+      direct.frontal.push_back(prefix);
+      if (!exact) defaults_.set(prefix + "pc_frontal_precision", "single");
+    }
     const std::string type = defaults_.set(prefix + "pc_type", fallback);
     if (type == "lu" || type == "cholesky") factorise(prefix);
     if (type == "fieldsplit") split(prefix, block);
@@ -42,13 +52,19 @@ class Planner {
     }
   }
 
-  std::vector<std::string> mumps_prefixes;
+  DirectSolvers direct;
 
  private:
+  /// An option of PETSc's factorisations, or of Schwarz around them, asks for those.
+  static bool leaves_factors_open(const std::string& prefix) {
+    return std::ranges::none_of(std::array{"pc_type", "pc_factor_", "mat_mumps_", "pc_asm_", "sub_"},
+                                [&](const char* start) { return has_option_under(prefix + start); });
+  }
+
   void factorise(const std::string& prefix) {
     if (defaults_.set(prefix + "pc_factor_mat_solver_type", "mumps") != "mumps") return;
     defaults_.set(prefix + "mat_mumps_icntl_14", "40");
-    mumps_prefixes.push_back(prefix);
+    direct.mumps.push_back(prefix);
   }
 
   /// The splits as -pc_fieldsplit_N_fields regroups them, with the names that PETSc gives them.
@@ -97,7 +113,8 @@ class Planner {
     const std::string smoother = prefix + "mg_levels_";
     const bool whole = size_of(block.space().comm()) == 1 && !find_option(smoother + "sub_pc_type") &&
                        !find_option(smoother + "sub_pc_factor_levels");
-    configure(smoother, block, whole ? "ilu" : "asm");
+    const bool blocked = block.space().level() == 0 && leaves_factors_open(smoother);
+    configure(smoother, block, blocked ? "blockilu" : whole ? "ilu" : "asm");
     configure(prefix + "mg_coarse_", *coarsest, "lu");
   }
 
@@ -132,14 +149,14 @@ bool solves_directly() {
   return type == "lu" || type == "cholesky" || type == "frontal";
 }
 
-std::vector<std::string> set_solver_defaults(Block& root, ScopedDefaults& defaults) {
+DirectSolvers set_solver_defaults(Block& root, bool exact, ScopedDefaults& defaults) {
   Planner planner(defaults);
-  planner.configure("", root, "lu");
-  const bool exact = solves_directly() && !find_option("snes_lag_preconditioner");
-  const std::string krylov = defaults.set("ksp_type", exact ? "preonly" : "fgmres");
+  planner.configure("", root, "lu", exact);
+  const bool one_solve = solves_directly() && !find_option("snes_lag_preconditioner");
+  const std::string krylov = defaults.set("ksp_type", one_solve ? "preonly" : "fgmres");
   if (krylov.ends_with("gmres")) defaults.set("ksp_gmres_restart", "100");
   if (krylov != "preonly") defaults.set("ksp_max_it", "300");
-  return planner.mumps_prefixes;
+  return planner.direct;
 }
 
 }  // namespace piola

@@ -46,11 +46,12 @@ bool lacks_memory(PC pc) {
 
 }  // namespace
 
-LinearSolver::LinearSolver(Equations& equations, SNES snes)
+LinearSolver::LinearSolver(Equations& equations, SNES snes, bool exact)
     : pinned_(equations),
       snes_(snes),
       jacobian_(equations),
       root_(Space(equations), false, [this] { return shared(jacobian_.condensed()); }),
+      exact_(exact),
       own_tolerance_(!find_option("ksp_rtol") && !find_option("ksp_atol")) {
   const PetscInt count = equations.model().layout.state_count();
   check(MatCreateShell(root_.space().comm(), count, count, PETSC_DETERMINE, PETSC_DETERMINE, &jacobian_, shell_.out()));
@@ -62,7 +63,10 @@ LinearSolver::LinearSolver(Equations& equations, SNES snes)
 }
 
 void LinearSolver::create_krylov() {
-  mumps_prefixes_ = set_solver_defaults(root_, defaults_);
+  DirectSolvers found = set_solver_defaults(root_, exact_, defaults_);
+  // A default from an earlier call now passes for the user's choice.
+  direct_.frontal.insert(direct_.frontal.end(), found.frontal.begin(), found.frontal.end());
+  direct_.mumps = std::move(found.mumps);
   check(KSPCreate(root_.space().comm(), krylov_.out()));
   check(PetscObjectIncrementTabLevel(krylov_.object(), reinterpret_cast<PetscObject>(snes_), 1));
   set_passive_dm(krylov_, root_.dm());
@@ -98,25 +102,37 @@ void LinearSolver::take_over(KSP outer) {
 void LinearSolver::update(Vec state) {
   pinned_.expire();
   jacobian_.update(state);
+  factor_is_new_ = true;
   if (krylov_ == nullptr) create_krylov();
   assemble(shell_);
 }
 
 PetscInt LinearSolver::solve(Vec right_side, Vec solution) {
-  constexpr int most_tries = 4;
+  constexpr int most_tries = 6;
   jacobian_.condense(right_side, right_side_, solution);
   PetscInt iterations = 0;
-  for (int tries = 1; !solve_traces(iterations) && tries < most_tries; ++tries) {
-    for (const std::string& prefix : mumps_prefixes_) {
-      const std::string margin = prefix + "mat_mumps_icntl_14";
-      set_option(margin, std::to_string(std::clamp(3 * std::lround(real_option(margin, 0)), 40L, 1000L)));
+  for (int tries = 0; tries < most_tries; ++tries) {
+    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    pass_on_settings();
+    check(KSPSolve(krylov_, right_side_, traces_));
+    check(KSPGetConvergedReason(krylov_, &reason));
+    check(KSPGetIterationNumber(krylov_, &iterations));
+    if (reason > 0 && !is_inaccurate()) {
+      failure_.clear();
+      jacobian_.back_substitute(traces_, solution);
+      break;
     }
+    const bool retry = diagnose(reason, iterations);
+    // A factorisation that has failed stays failed, at any depth of the tree, so the tree is built anew.
+    krylov_.reset();
+    create_krylov();
+    factor_is_new_ = true;
+    if (!retry) break;
   }
-  if (failure_.empty()) jacobian_.back_substitute(traces_, solution);
   return iterations;
 }
 
-bool LinearSolver::solve_traces(PetscInt& iterations) {
+void LinearSolver::pass_on_settings() {
   KSP outer = nullptr;
   PetscBool reuse = PETSC_FALSE;
   PetscBool eisenstat_walker = PETSC_FALSE;
@@ -135,14 +151,21 @@ bool LinearSolver::solve_traces(PetscInt& iterations) {
   check(KSPSetTolerances(krylov_, eisenstat_walker == PETSC_TRUE ? outer_tolerance : relative,
                          own_tolerance_ ? good_enough_ : absolute, divergence, most));
   pinned_.offer_to(krylov_);
-  check(KSPSolve(krylov_, right_side_, traces_));
+}
 
-  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
-  check(KSPGetConvergedReason(krylov_, &reason));
-  check(KSPGetIterationNumber(krylov_, &iterations));
-  failure_.clear();
-  if (reason > 0) return true;
+bool LinearSolver::is_inaccurate() {
+  if (!std::exchange(factor_is_new_, false) || std::ranges::count(direct_.frontal, "") == 0) return false;
+  if (find_option("ksp_type") != "preonly" || find_option("ksp_reuse_preconditioner")) return false;
+  Owned<Vec> residual;
+  std::array<PetscReal, 2> norms{};
+  check(VecDuplicate(traces_, residual.out()));
+  check(MatResidual(jacobian_.condensed(), right_side_, traces_, residual));
+  check(VecNorm(residual, NORM_2, &norms[0]));
+  check(VecNorm(right_side_, NORM_2, &norms[1]));
+  return !(norms[0] <= (exact_ ? 1e-5 : 1e-2) * norms[1]);
+}
 
+bool LinearSolver::diagnose(KSPConvergedReason reason, PetscInt iterations) {
   PC pc = nullptr;
   check(KSPGetPC(krylov_, &pc));
   const bool short_of_memory = on_any_rank(root_.space().comm(), lacks_memory(pc));
@@ -159,12 +182,23 @@ bool LinearSolver::solve_traces(PetscInt& iterations) {
         "that every body is held, and try -options_file mumps.opts",
         KSPConvergedReasons[reason]);
   }
-  // A factorisation that has failed stays failed, at any depth of the tree, so the tree is built anew.
-  krylov_.reset();
-  const bool retry =
-      !mumps_prefixes_.empty() && (short_of_memory || (!solves_directly() && reason != KSP_DIVERGED_ITS));
-  create_krylov();
-  return !retry;
+  if (reason == KSP_DIVERGED_ITS) return false;
+
+  if (reason > 0 && !std::exchange(exact_, true)) {
+    set_option("pc_frontal_precision", "double");
+    return true;
+  }
+  if (!direct_.frontal.empty()) {
+    for (const std::string& prefix : std::exchange(direct_.frontal, {})) set_option(prefix + "pc_type", "lu");
+    return true;
+  }
+  // In a tree, MUMPS's want of working space only shows as a breakdown.
+  if (direct_.mumps.empty() || (solves_directly() && !short_of_memory)) return false;
+  for (const std::string& prefix : direct_.mumps) {
+    const std::string margin = prefix + "mat_mumps_icntl_14";
+    set_option(margin, std::to_string(std::clamp(3 * std::lround(real_option(margin, 0)), 40L, 1000L)));
+  }
+  return true;
 }
 
 }  // namespace piola

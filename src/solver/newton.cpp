@@ -31,8 +31,8 @@ double reuse_cost(const Equations& equations, bool direct) {
 Newton::Newton(Equations& equations, SNES snes)
     : equations_(equations),
       snes_(snes),
-      linear_(equations, snes),
       reuse_(reuse_cost(equations, solves_directly())),
+      linear_(equations, snes, !reuse_.keeps()),
       state_before_(equations.create_state()),
       rows_before_(equations.create_state()) {
   SNESLineSearch search = nullptr;

@@ -19,7 +19,7 @@ void PinnedMatrix::offer_to(KSP solver) {
   PetscBool direct = PETSC_FALSE;
   check(KSPGetPC(solver, &pc));
   check(
-      PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(pc), &direct, PCLU, PCCHOLESKY, PCREDUNDANT, PCSVD, ""));
+      PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(pc), &direct, PCLU, PCCHOLESKY, PCREDUNDANT, PCSVD, "frontal", ""));
   if (direct == PETSC_TRUE) return;
 
   Mat matrix = nullptr;

@@ -10,6 +10,8 @@ namespace piola {
 
 /// The value, which may be empty, if the option is set. That counts as a use.
 std::optional<std::string> find_option(const std::string& name);
+/// Whether the name of any option starts so. That is no use of it.
+bool has_option_under(const std::string& start);
 void set_option(const std::string& name, const std::string& value);
 /// Sets an option unless it is set, and returns the value in force.
 std::string default_option(const std::string& name, const std::string& value);

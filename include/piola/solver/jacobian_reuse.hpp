@@ -10,7 +10,8 @@ class JacobianReuse {
   /// `cost` is that of a new Jacobian, in iterations with a kept one. With 0 every iteration gets one.
   explicit JacobianReuse(double cost = 0) : cost_(cost) {}
 
-  [[nodiscard]] bool wants_new() const { return due_ || cost_ <= 0; }
+  [[nodiscard]] bool keeps() const { return cost_ > 0; }
+  [[nodiscard]] bool wants_new() const { return due_ || !keeps(); }
 
   void begin_solve(double shift) {
     if (std::abs(shift - shift_) > 0.1 * shift) due_ = true;

@@ -14,7 +14,8 @@ namespace piola {
 /// KSP that the user's unprefixed options reach works on the condensed system. All calls are collective.
 class LinearSolver {
  public:
-  LinearSolver(Equations& equations, SNES snes);
+  /// Without `exact`, Newton's method converges only linearly anyway, and the factors may have single precision.
+  LinearSolver(Equations& equations, SNES snes, bool exact);
   LinearSolver(const LinearSolver&) = delete;
   LinearSolver& operator=(const LinearSolver&) = delete;
 
@@ -32,15 +33,20 @@ class LinearSolver {
   void take_over(KSP outer);
   /// Returns the number of iterations.
   PetscInt solve(Vec right_side, Vec solution);
-  /// False if it failed for want of MUMPS's working space.
-  bool solve_traces(PetscInt& iterations);
+  void pass_on_settings();
+  /// Whether a new factor of the whole system has failed to solve it, which its pivoting cannot rule out.
+  bool is_inaccurate();
+  /// After a failure, sets `failure_` and changes the options. Returns whether another try may then succeed.
+  bool diagnose(KSPConvergedReason reason, PetscInt iterations);
 
   PinnedMatrix pinned_;
   SNES snes_;
   Jacobian jacobian_;
   Block root_;
   ScopedDefaults defaults_;
-  std::vector<std::string> mumps_prefixes_;
+  bool exact_;
+  DirectSolvers direct_;
+  bool factor_is_new_ = false;
   bool own_tolerance_;
   double good_enough_ = 0;
   Owned<Mat> shell_;

@@ -41,8 +41,8 @@ class Newton {
 
   Equations& equations_;
   SNES snes_;
-  LinearSolver linear_;
   JacobianReuse reuse_;
+  LinearSolver linear_;
   bool skipping_ = false;
   bool kept_ = false;  ///< the present iteration uses an older Jacobian
   Owned<Vec> state_before_, rows_before_;
