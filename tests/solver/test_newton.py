@@ -45,7 +45,7 @@ def test_variants_of_the_method_find_the_same_solution(piola, reference, options
 
 def test_a_lagged_jacobian_is_computed_less_often(piola):
     run = piola(TIGHT, "-snes_lag_jacobian 100 -log_view")
-    factorisations = re.search(r"^MatLUFactorNum +(\d+)", run.stdout, re.MULTILINE)
+    factorisations = re.search(r"^FrontalFactor +(\d+)", run.stdout, re.MULTILINE)
     # Before PETSc 3.23 the first step solves twice.
     solves = re.search(r"^SNESSolve +(\d+)", run.stdout, re.MULTILINE)
     assert 2 <= int(factorisations[1]) == int(solves[1]) < run.history["newton_its"].sum()
