@@ -22,6 +22,7 @@ PERIODIC = {
     "fsi2": (1.93, {"ux, mm": (-14.85, 12.70), "uy, mm": (1.30, 81.6), "drag": (215.06, 77.65), "lift": (0.61, 237.8)}),
     "fsi3": (5.46, {"ux, mm": (-2.88, 2.72), "uy, mm": (1.47, 34.99), "drag": (460.5, 27.74), "lift": (2.50, 153.91)}),
     # From the Taylor-Hood solver in tests/peer.
+    "linear-fsi2": (1.637, {"uy, mm": (1.94, 142.6), "drag": (322.4, 135.0), "lift": (-5.6, 662.4)}),
     "linear-fsi3": (5.32, {"uy, mm": (1.67, 33.86), "drag": (456.5, 15.0), "lift": (5.3, 148.2)}),
 }
 
@@ -45,23 +46,35 @@ def fsi1(study):
         study.compare("steady", f"{quantity}, against the peer", signal(history, quantity)[-1], value, 0.1)
 
 
-def periodic(name, study, *options):
+def periodic(name, study, *options, label=None):
+    """`label` tells apart several runs of one case."""
     history = study.run(name, *options)
     time = history["time"]
     frequency, references = PERIODIC[name]
     leading = "uy, mm" if "uy, mm" in references else "lift"
     period = last_period(time, signal(history, leading))
-    study.compare("periodic", "frequency, Hz", 1 / (period[1] - period[0]), frequency, 1)
+    prefix = f"{label}: " if label else ""
+
+    def compare(quantity, *values):
+        study.compare("periodic", prefix + quantity, *values)
+
+    compare("frequency, Hz", 1 / (period[1] - period[0]), frequency, 1)
     for quantity, (mean, amplitude) in references.items():
         found = mean_and_amplitude(time, signal(history, quantity), period)
-        study.compare("periodic", f"mean {quantity}", found[0], mean, 3 if quantity == "drag" else None)
-        study.compare("periodic", f"amplitude of {quantity}", found[1], amplitude, 3 if quantity == "uy, mm" else None)
-    study.plot(("time, s", leading), None, time, signal(history, leading))
-    if "fsi" in name:
-        least = history["min_jacobian"].min()
-        holds = study.expect(least > 0.3, f"min_jacobian falls to {least:.2f}")
-        study.row("periodic", "least `min_jacobian`", f"{least:.2f}", "", "", "above 0.3" if holds else "**missed**")
-        study.plot(("time, s", "drag"), None, time, signal(history, "drag"))
+        compare(f"mean {quantity}", found[0], mean, 3 if quantity == "drag" else None)
+        compare(f"amplitude of {quantity}", found[1], amplitude, 3 if quantity == "uy, mm" else None)
+    study.plot(("time, s", leading), label, time, signal(history, leading))
+    if "fsi" not in name:
+        return
+    study.plot(("time, s", "drag"), label, time, signal(history, "drag"))
+    least = history["min_jacobian"].min()
+    # The linear flag of FSI2 closes three quarters of its gap to the wall, so its cells there must shrink further.
+    limit = ""
+    if name != "linear-fsi2":
+        limit = "above 0.3" + (
+            "" if study.expect(least > 0.3, f"min_jacobian falls to {least:.2f}") else ", **missed**"
+        )
+    study.row("periodic", f"{prefix}least `min_jacobian`", f"{least:.2f}", "", "", limit)
 
 
 def cylinder_2d(study, *options):

@@ -53,9 +53,11 @@ class Runner:
         ranks = self.options.ranks
         launcher = [os.environ.get("MPIEXEC", "mpiexec"), "-n", str(ranks)] if ranks > 1 else []
         command = [*launcher, str(EXECUTABLE), *words]
+        # A lone rank that yields gives most of its core to any other work on the machine.
+        settings = environment() | ({"OMPI_MCA_mpi_yield_when_idle": "0"} if ranks == 1 else {})
         with (folder / "log").open("w") as log:
             print(shlex.join(command), file=log, flush=True)
-            process = subprocess.Popen(command, cwd=folder, env=environment(), stdout=log, stderr=log)
+            process = subprocess.Popen(command, cwd=folder, env=settings, stdout=log, stderr=log)
             try:
                 status = process.wait(self.options.limit)
             except subprocess.TimeoutExpired:

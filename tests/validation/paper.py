@@ -7,9 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from support.program import ROOT
-from validation.benchmarks import periodic, signal
+from validation.benchmarks import periodic
 from validation.convergence import ERRORS, time_steps
-from validation.signals import last_period, mean_and_amplitude
 from validation.study import SCHEMES, scientific
 
 AS_PRINTED = ("-options_file", ROOT / "options" / "paper.opts")
@@ -91,16 +90,8 @@ def linear_fsi3(scheme, study):
 
 
 def linear_fsi2(study):
-    """There is no reference, so Scheme D is held against Scheme C."""
-    found = {}
     for scheme, word in SCHEMES.items():
-        history = study.run("linear-fsi2", "-scheme", word)
-        time, height = history["time"], signal(history, "uy, mm")
-        period = last_period(time, height)
-        found[scheme] = 1 / (period[1] - period[0]), mean_and_amplitude(time, height, period)[1]
-        study.plot(("time, s", "uy, mm"), scheme, time, height)
-    study.compare("periodic", "frequency, Hz", found["D"][0], found["C"][0], 1)
-    study.compare("periodic", "amplitude of uy, mm", found["D"][1], found["C"][1], 3)
+        periodic("linear-fsi2", study, "-scheme", word, label=scheme)
 
 
 CASES = {

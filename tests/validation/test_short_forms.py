@@ -28,6 +28,14 @@ def test_large_motion_converges_in_space(study, order, divisions):
     convergence.in_space(study, order, divisions)
 
 
+def test_large_motion_converges_on_curved_cells(study):
+    convergence.in_space(study, 3, (4, 8), convergence.MESHES / "disk.geo", schemes="C")
+
+
+def test_large_motion_converges_in_3d(study):
+    convergence.in_cube(study, 1, (4, 6), schemes="D")
+
+
 def test_a_gradient_force_leaves_the_velocity_alone(study):
     convergence.gradient_force(study)
 
