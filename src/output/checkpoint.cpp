@@ -7,6 +7,7 @@
 #include <numeric>
 #include <span>
 
+#include "piola/input/text.hpp"
 #include "piola/output/hdf5_file.hpp"
 #include "piola/petsc/collective.hpp"
 
@@ -148,6 +149,7 @@ void write_partial_checkpoint(const fs::path& path, const Mesh& mesh, const Chec
                               {"next_dt", checkpoint.snapshot.next_dt},
                               {"history_header", checkpoint.history.header},
                               {"history_row", checkpoint.history.row},
+                              {"outlets", joined(checkpoint.outlets, "\n")},
                               {"wall_shear_start", checkpoint.wall.start},
                               {"wall_shear_duration", checkpoint.wall.duration},
                               {"checksum", checksum(mesh.comm, tables)}};
@@ -179,6 +181,8 @@ Checkpoint read_checkpoint(const fs::path& path, const Mesh& mesh) {
                 .states = std::vector<StoredState>(count)};
     checkpoint.history = {file.text("history_header"), file.text("history_row")};
     checkpoint.wall = {file.real("wall_shear_start"), file.real("wall_shear_duration"), {}};
+    if (file.has("outlets")) checkpoint.outlets = split_at(file.text("outlets"), '\n');
+    std::erase(checkpoint.outlets, "");
     stored_checksum = file.integer("checksum");
   };
   std::string damage;

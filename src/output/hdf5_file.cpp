@@ -180,6 +180,8 @@ void Hdf5Handle::close() { checked(H5Idec_ref(std::exchange(id_, -1))); }
 Hdf5Reader::Hdf5Reader(const fs::path& path)
     : file_(checked(H5Fopen(path.c_str(), H5F_ACC_RDONLY, Hdf5Handle(create_access())))) {}
 
+bool Hdf5Reader::has(const std::string& attribute) const { return checked(H5Aexists(file_, attribute.c_str())) > 0; }
+
 std::int64_t Hdf5Reader::integer(const std::string& attribute) const {
   return read_number<std::int64_t>(file_, attribute);
 }

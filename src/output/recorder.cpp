@@ -31,6 +31,7 @@ Recorder::Recorder(const Case& setup, const Options& options, const Mesh& mesh)
       settings_(setup.output),
       stepping_(setup.time),
       options_text_(rerun_text(setup, options)),
+      outlets_(outlet_names(setup)),
       monitors_(setup, mesh),
       fields_(mesh),
       progress_(setup.time) {
@@ -58,6 +59,7 @@ std::optional<Snapshot> Recorder::open() {
   wall_frames_.emplace(mesh_.comm, directory.wall_index(), directory.wall_frames(), last_kept);
   saved_at_ = std::chrono::steady_clock::now();
   if (!start) return std::nullopt;
+  reorder_outlets(outlets_, *start);
   return std::move(start->snapshot);
 }
 
@@ -117,7 +119,7 @@ void Recorder::write_frames(const Solution& solution) {
 }
 
 void Recorder::save(Snapshot snapshot) {
-  Checkpoint checkpoint{std::move(snapshot), {}, wall_shear_ ? wall_shear_->sums() : WallSums{}};
+  Checkpoint checkpoint{std::move(snapshot), {}, wall_shear_ ? wall_shear_->sums() : WallSums{}, outlets_};
   on_disk(mesh_.comm, [&] {
     history_->sync();
     checkpoint.history = history_->mark();

@@ -2,6 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <utility>
+
+#include "piola/input/text.hpp"
 #include "piola/petsc/collective.hpp"
 
 namespace piola {
@@ -84,6 +88,27 @@ std::optional<Checkpoint> prepare_directory(const RunDirectory& directory, const
                                        checkpoint.snapshot.states.back().time, start->file.string())
                          : fmt::format("Starting from the fields of {}", start->file.string()));
   return std::move(start->checkpoint);
+}
+
+std::vector<std::string> outlet_names(const Case& setup) {
+  std::vector<std::string> names;
+  for (const Condition& condition : setup.conditions) {
+    if (condition.kind == ConditionKind::windkessel) names.push_back(comparable_name(condition.groups.names.front()));
+  }
+  return names;
+}
+
+void reorder_outlets(const std::vector<std::string>& names, Checkpoint& checkpoint) {
+  if (!std::ranges::is_permutation(names, checkpoint.outlets)) return;
+  for (StoredState& state : checkpoint.snapshot.states) {
+    if (state.lumped.size() != 2 * names.size()) continue;
+    const std::vector<double> stored = std::exchange(state.lumped, {});
+    for (const std::string& name : names) {
+      const auto pair = stored.begin() + 2 * (std::ranges::find(checkpoint.outlets, name) - checkpoint.outlets.begin());
+      state.lumped.insert(state.lumped.end(), pair, pair + 2);
+    }
+  }
+  checkpoint.outlets = names;
 }
 
 }  // namespace piola

@@ -44,6 +44,14 @@ def test_with_an_adaptive_step(piola):
     assert_same_results(piola(*case, "-ts_max_steps 8 -restart latest"), unbroken)
 
 
+def test_outlets_keep_their_pressures_in_any_order(piola):
+    top, bottom = "-bc_windkessel_top 0.1,0.5,2,1", "-bc_windkessel_bottom 0.1,0.5,2,0"
+    case = [*SQUARE, "-order 1"]
+    unbroken = piola(*case, top, bottom, "-ts_max_steps 3 -output_dir unbroken")
+    piola(*case, top, bottom, "-ts_max_steps 2")
+    assert_same_results(piola(*case, bottom, top, "-ts_max_steps 3 -restart latest"), unbroken)
+
+
 def test_a_steady_state_starts_a_transient_run_and_stays(piola):
     case = [*SQUARE, "-bc_pressure_left 1"]
     steady = piola(*case, "-steady").history

@@ -24,6 +24,8 @@ struct Checkpoint {
   Snapshot snapshot;
   HistoryMark history;
   WallSums wall;
+  /// The groups of the outlets, in the order of their unknowns. Empty for a file that does not name them.
+  std::vector<std::string> outlets{};
 };
 
 /// A file that is not a whole checkpoint. It is thrown on all ranks.

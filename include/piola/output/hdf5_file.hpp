@@ -60,6 +60,7 @@ class Hdf5Reader {
  public:
   explicit Hdf5Reader(const std::filesystem::path& path);
 
+  [[nodiscard]] bool has(const std::string& attribute) const;
   [[nodiscard]] std::int64_t integer(const std::string& attribute) const;
   [[nodiscard]] double real(const std::string& attribute) const;
   [[nodiscard]] std::string text(const std::string& attribute) const;

@@ -49,6 +49,7 @@ class Recorder {
   OutputSettings settings_;
   TimeSettings stepping_;
   std::string options_text_;
+  std::vector<std::string> outlets_;
   Monitors monitors_;
   FieldSampler fields_;
   std::optional<WallShear> wall_shear_;
