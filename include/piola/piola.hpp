@@ -19,7 +19,7 @@ struct Step {
 /// Does what the program `piola` does with these arguments, and returns its exit status: 0 finished, 2 bad input,
 /// 3 the solver failed, 4 output could not be written. Call it on all ranks of MPI_COMM_WORLD, while PETSc is not
 /// running; it starts MPI if need be, and may be called again. `observe` is called on every rank for each row of the
-/// history.
+/// history. If HDF5 fails in the middle of a file, the process too ends with status 4 when it exits.
 int run(const std::vector<std::string>& arguments, const std::function<void(const Step&)>& observe = {});
 
 }  // namespace piola

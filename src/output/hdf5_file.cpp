@@ -5,6 +5,7 @@
 #include <hdf5.h>
 
 #include <algorithm>
+#include <cstdio>
 #include <cstdlib>
 #include <optional>
 #include <utility>
@@ -40,6 +41,20 @@ hid_t create_access() {
   H5Pset_file_locking(access, false, true);
 #endif
   return access;
+}
+
+/// At exit HDF5 closes what is open, and crashes or hangs on a file that cannot be written. This ends the process first.
+void skip_shutdown() {
+  static_cast<void>(std::atexit([] {
+    static_cast<void>(std::fflush(nullptr));
+    std::_Exit(static_cast<int>(Status::output_failed));
+  }));
+}
+
+int release(hid_t id) {
+  const int result = H5Idec_ref(id);
+  if (result < 0) skip_shutdown();
+  return result;
 }
 
 hid_t type_of(double /*value*/) { return H5T_NATIVE_DOUBLE; }
@@ -122,6 +137,8 @@ void write_datasets(MPI_Comm comm, const fs::path& path, const std::vector<Datas
   std::optional<Hdf5Handle> file;
   collectively(comm, [&] {
     const Hdf5Handle access(create_access());
+    // A buffered write would fail only as its dataset closes, where nothing checks it.
+    checked(H5Pset_sieve_buf_size(access, 0));
     if (size_of(comm) > 1) {
       // Shared file pointers are not used, and Open MPI's "sm" kind takes a named lock that outlives a killed run.
       setenv("OMPI_MCA_sharedfp", "^sm", 0);
@@ -129,8 +146,15 @@ void write_datasets(MPI_Comm comm, const fs::path& path, const std::vector<Datas
     }
     file.emplace(H5Fopen(path.c_str(), H5F_ACC_RDWR, access));
   });
-  for (const Dataset& dataset : datasets) {
-    std::visit([&](const auto& values) { write_dataset(comm, *file, dataset, values); }, dataset.values);
+  try {
+    for (const Dataset& dataset : datasets) {
+      std::visit([&](const auto& values) { write_dataset(comm, *file, dataset, values); }, dataset.values);
+    }
+  } catch (const Failure&) {
+    // The file stays open, since closing it would write again and leave ranks waiting.
+    H5Iinc_ref(*file);
+    skip_shutdown();
+    throw;
   }
   collectively(comm, [&] { file->close(); });
 }
@@ -172,10 +196,10 @@ void write_partial_hdf5(MPI_Comm comm, const fs::path& path, const Attributes& a
 Hdf5Handle::Hdf5Handle(std::int64_t id) : id_(checked(id)) {}
 
 Hdf5Handle::~Hdf5Handle() {
-  if (id_ >= 0) H5Idec_ref(id_);
+  if (id_ >= 0) release(id_);
 }
 
-void Hdf5Handle::close() { checked(H5Idec_ref(std::exchange(id_, -1))); }
+void Hdf5Handle::close() { checked(release(std::exchange(id_, -1))); }
 
 Hdf5Reader::Hdf5Reader(const fs::path& path)
     : file_(checked(H5Fopen(path.c_str(), H5F_ACC_RDONLY, Hdf5Handle(create_access())))) {}

@@ -16,6 +16,7 @@ from support.interruptions import (
     checkpoint_step,
     rank_ids,
     row_count,
+    stop_when,
     wait_for_rows,
 )
 from support.xdmf import read_frames
@@ -78,21 +79,22 @@ def test_signals_and_the_wall_time_stop_the_run_at_a_checkpoint(piola, start, tm
 
 
 @pytest.mark.parametrize(
-    ("options", "ranks", "victim"),
+    ("options", "ranks", "victim", "midway"),
     [
-        ("-output_interval 1", 2, "frames"),
-        ("-output_interval 0", 1, "checkpoint.h5"),
-        ("-output_interval 0", 1, "history.csv"),
+        ("-output_interval 1", 2, "frames", False),
+        ("-output_interval 0", 1, "checkpoint.h5", False),
+        ("-output_interval 0", 1, "checkpoint.h5", True),
+        ("-output_interval 0", 1, "history.csv", False),
     ],
 )
-def test_a_full_disk_gives_status_4_and_damages_nothing(piola, start, tmp_path, options, ranks, victim):
-    """A limit on the size of files stands in for the disk."""
+def test_a_full_disk_gives_status_4_and_damages_nothing(piola, start, tmp_path, options, ranks, victim, midway):
+    """A limit on the size of files stands in for the disk. It comes between two HDF5 files, or in the middle of one."""
     case, folder = [*SQUARE, options], tmp_path / "output"
     piola(*case, "-ts_max_steps 1")
     process = start(*case, "-checkpoint_interval 1" * (victim == "checkpoint.h5"), ranks=ranks)
     wait_for_rows(process, folder, 3)
     ids = rank_ids(process, ranks)
-    os.kill(ids[0], signal.SIGSTOP)
+    stop_when(ids[0], lambda: any(folder.rglob("*.h5.partial")) == midway)
     # Room for part of a row, or for several rows but no other file.
     limit = (folder / "history.csv").stat().st_size + (20 if victim == "history.csv" else 2000)
     for rank in ids:

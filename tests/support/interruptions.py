@@ -1,5 +1,7 @@
 """A small coupled case, and what the tests need to interrupt it and to compare the outcome with an unbroken run."""
 
+import os
+import signal
 import time
 from pathlib import Path
 
@@ -67,3 +69,16 @@ def assert_same_results(run, unbroken):
             for name in expected.keys() - {"cells"}:
                 # The order of the cells depends on the partition.
                 assert np.sort(frame[name], axis=0) == pytest.approx(np.sort(expected[name], axis=0), abs=1e-7), name
+
+
+def stop_when(process_id, condition):
+    """Leaves the process stopped at a moment when the condition holds."""
+    for _ in range(100_000):
+        os.kill(process_id, signal.SIGSTOP)
+        while Path(f"/proc/{process_id}/stat").read_text().rsplit(")", 1)[1].split()[0] != "T":
+            time.sleep(1e-4)
+        if condition():
+            return
+        os.kill(process_id, signal.SIGCONT)
+        time.sleep(2e-4)
+    raise TimeoutError("the condition never held")
