@@ -45,6 +45,8 @@ void read_discretization(const Options& options, Case& setup) {
   if (const Option* option = options.find("scheme")) setup.scheme = scheme_of(*option);
   setup.stabilization = 4 * (setup.order + 1);
   if (const Option* option = options.find("stabilization")) setup.stabilization = number_of(*option, above_zero);
+  const Option* in_fluid = options.find("fluid_stabilization");
+  setup.fluid_stabilization = in_fluid != nullptr ? number_of(*in_fluid, above_zero) : setup.stabilization;
   if (const Option* option = options.find("upwind")) setup.upwind = number_of(*option, zero_or_more);
   if (const Option* option = options.find("backflow")) setup.backflow = number_of(*option, zero_or_more);
   if (const Option* option = options.find("manufactured")) {

@@ -154,7 +154,7 @@ void note_idle_parameters(const Options& options, const std::string& medium, con
 
 bool sets_material(const Option& option, const std::string& medium) {
   return option.spec != nullptr && option.name.starts_with(medium + "_") && option.name != medium + "_regions" &&
-         option.name != medium + "_force";
+         option.name != medium + "_force" && option.name != medium + "_stabilization";
 }
 
 }  // namespace

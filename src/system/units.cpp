@@ -35,12 +35,14 @@ Units::Units(const Model& model, Regime regime) {
   }
 
   // The diagonal entries of a velocity trace.
-  const auto diagonal = [&](double size, double viscosity, double density) {
+  const auto diagonal = [&](double size, double penalty, double density) {
     const double inertia = is_static(regime) ? 0 : density * size * size / time;
-    return std::pow(size, dim - 2) * (model.setup.stabilization * viscosity + inertia);
+    return std::pow(size, dim - 2) * (penalty + inertia);
   };
-  const double in_fluid = model.has_fluid() ? diagonal(fluid_size, fluid.viscosity, fluid.density) : 0;
-  const double on_solid = in_fluid + diagonal(solid_size, shear_modulus * time, solid_density);
+  const double in_fluid =
+      model.has_fluid() ? diagonal(fluid_size, model.setup.fluid_stabilization * fluid.viscosity, fluid.density) : 0;
+  const double on_solid =
+      in_fluid + diagonal(solid_size, model.setup.stabilization * (shear_modulus * time), solid_density);
   const double velocity = 1 / std::sqrt(model.has_fluid() ? in_fluid : on_solid);
   const double solid_velocity = 1 / std::sqrt(on_solid);
   const double pressure = 1 / (velocity * std::pow(fluid_size, dim - 1));

@@ -123,6 +123,7 @@ TEST(Case, OptionsThatConflictOrDoNothingAreRefused) {
   expect_refusals(case_with, {{"-solid_mu 1", "conflicts with -solid_young"},
                               {"-fluid_kinematic_viscosity 1", "conflicts with -fluid_kinematic_viscosity"},
                               {"-manufactured paper -bc_wall top", "-bc_wall top: this conflicts with -manufactured"},
+                              {"-manufactured paper -solid_flag_density 2", "this conflicts with -manufactured"},
                               {"-solid_model neohooke", "Did you mean neohookean?"},
                               {"-fluid_power_index 0.5", "no effect without -fluid_model carreau_yasuda"},
                               {"-table_q_period 1", "no effect without -table_q"},

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from support.program import ROOT, Program
-from support.small_cases import CUBE, FLUID, JET, SOLID, assert_same
+from support.small_cases import CUBE, FLUID, JET, ONLY_FLUID, ONLY_SOLID, SOLID, SQUARE, assert_same
 
 TIGHT = f"{JET} -ts_max_steps 2 -snes_rtol 1e-12"
 
@@ -41,6 +41,16 @@ def test_convergence_is_quadratic(piola, options):
 )
 def test_variants_of_the_method_find_the_same_solution(piola, reference, options):
     assert_same(piola(TIGHT, options).history, reference, 1e-8)
+
+
+def test_the_fluid_has_a_penalty_of_its_own(piola):
+    flow = f"{SQUARE} {ONLY_FLUID} -bc_velocity_top x*(1-x),0 -steady -probe_a 0.5,0.8"
+    bending = f"{SQUARE} {ONLY_SOLID} -solid_force 0,1 -bc_clamp left -steady -probe_a 1,1"
+    own, both, usual = "-fluid_stabilization 100", "-stabilization 100", ""
+    for case, column, same, other in ((flow, "a_ux", both, usual), (bending, "a_dy", usual, both)):
+        value, equal, unequal = (piola(case, options).history[column][-1] for options in (own, same, other))
+        assert value == pytest.approx(equal, rel=1e-8)
+        assert value != pytest.approx(unequal, rel=1e-5)
 
 
 def test_a_lagged_jacobian_is_computed_less_often(piola):

@@ -107,7 +107,8 @@ struct Case {
   MeshSettings mesh;
   int order = 2;
   Scheme scheme = Scheme::nonconservative;
-  double stabilization = 12;
+  double stabilization = 12;  ///< in the solid
+  double fluid_stabilization = 12;
   double upwind = 1;
   double backflow = 0;
   std::optional<FluidSettings> fluid;  ///< unset when no fluid property is given

@@ -9,13 +9,20 @@ FluidParameters parameters_for(const Model& model, Regime regime, const Units& u
   const Case& setup = model.setup;
   const FluidSettings& fluid = model.fluid();
   if (regime != Regime::projection) {
-    return {fluid.density,       fluid.viscosity, fluid.viscosity_law.get(),
-            setup.stabilization, setup.upwind,    setup.scheme == Scheme::conservative};
+    return {fluid.density,
+            fluid.viscosity,
+            fluid.viscosity_law.get(),
+            setup.fluid_stabilization,
+            setup.upwind,
+            setup.scheme == Scheme::conservative};
   }
   // A trace of viscosity ties the traces to the cells.
   const double viscosity =
-      1e-6 * fluid.density * units.fluid_size * units.fluid_size / units.time / setup.stabilization;
-  return {.density = fluid.density, .viscosity = viscosity, .stabilization = setup.stabilization, .convection = false};
+      1e-6 * fluid.density * units.fluid_size * units.fluid_size / units.time / setup.fluid_stabilization;
+  return {.density = fluid.density,
+          .viscosity = viscosity,
+          .stabilization = setup.fluid_stabilization,
+          .convection = false};
 }
 
 VectorData force_for(const Model& model, Regime regime, const Units& units) {
