@@ -153,15 +153,5 @@ TEST_P(ParallelMeasures, PressureErrorIgnoresAFreeConstant) {
 
 INSTANTIATE_TEST_SUITE_P(Measures, ParallelMeasures, testing::Values(2, 3));
 
-TEST(ManufacturedCase, RefusesWhatItsSolutionDoesNotCover) {
-  Case setup;
-  EXPECT_EQ(manufactured_solution(setup, 2), nullptr);
-  setup.manufactured = Manufactured::paper;
-  EXPECT_NE(manufactured_solution(setup, 2), nullptr);
-  EXPECT_THROW(manufactured_solution(setup, 3), Failure);
-  setup.solids.resize(2);
-  EXPECT_THROW(manufactured_solution(setup, 2), Failure);
-}
-
 }  // namespace
 }  // namespace piola

@@ -7,8 +7,7 @@
 
 namespace piola {
 
-/// The solution that -manufactured names, for the case's materials; null for none. Throws an input error where the
-/// case cannot have it.
+/// The solution that -manufactured names, for the case's materials; null for none.
 std::shared_ptr<const ManufacturedSolution> manufactured_solution(const Case& setup, int dim);
 
 }  // namespace piola
