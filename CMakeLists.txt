@@ -32,7 +32,6 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18)
 set(HDF5_PREFER_PARALLEL ON)
 find_package(HDF5 1.10.2 REQUIRED COMPONENTS C)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(ZLIB REQUIRED)
 pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
@@ -52,8 +51,9 @@ if(petsc_features MATCHES "PETSC_USE_COMPLEX " OR NOT petsc_features MATCHES "PE
   message(FATAL_ERROR "Piola needs a PETSc with real, double-precision scalars; see ${petsc_configuration}.")
 endif()
 if(NOT petsc_features MATCHES "PETSC_HAVE_MUMPS ")
-  message(WARNING "This PETSc lacks MUMPS, the default linear solver. Configure PETSc with --download-mumps "
-    "--download-scalapack, or name another solver in every run with -pc_factor_mat_solver_type.")
+  message(WARNING "This PETSc lacks MUMPS, the direct solver on more than 8 ranks and the one to fall back on. "
+    "Configure PETSc with --download-mumps --download-scalapack, or name another solver with "
+    "-pc_factor_mat_solver_type.")
 endif()
 if(NOT petsc_features MATCHES "PETSC_HAVE_HYPRE ")
   message(WARNING "This PETSc lacks hypre, which -pc_type fieldsplit uses. Configure PETSc with --download-hypre, "
@@ -71,7 +71,7 @@ target_include_directories(piola_internals SYSTEM INTERFACE ${GMSH_INCLUDE_DIR} 
 target_compile_definitions(piola_internals INTERFACE PIOLA_VERSION="${PROJECT_VERSION}")
 target_compile_options(piola_internals INTERFACE -Wall -Wextra -Wpedantic -Wno-psabi -fno-math-errno
   $<$<BOOL:${PIOLA_WERROR}>:-Werror> $<$<BOOL:${PIOLA_NATIVE}>:-march=native>)
-target_link_libraries(piola_internals INTERFACE PkgConfig::PETSC MPI::MPI_CXX HDF5::HDF5 Eigen3::Eigen fmt::fmt
+target_link_libraries(piola_internals INTERFACE PkgConfig::PETSC MPI::MPI_CXX HDF5::HDF5 fmt::fmt
   PkgConfig::MUPARSER PkgConfig::YAML_CPP ZLIB::ZLIB ${GMSH_LIBRARY} ${METIS_LIBRARY} ${CMAKE_DL_LIBS})
 
 file(GLOB sources CONFIGURE_DEPENDS src/*/*.cpp src/*/*/*.cpp)

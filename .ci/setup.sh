@@ -32,7 +32,7 @@ install_missing() {
 
 # Installs what the program needs, and any packages named. A PETSC_DIR stands in for Debian's PETSc, MPI and HDF5.
 install_dependencies() {
-  local packages=(g++ cmake make ninja-build pkgconf libeigen3-dev libfmt-dev libgmsh-dev libmetis-dev
+  local packages=(g++ cmake make ninja-build pkgconf libfmt-dev libgmsh-dev libmetis-dev
     libmuparser-dev libyaml-cpp-dev zlib1g-dev)
   # MUMPS is several times slower on the reference BLAS that PETSc's package would bring.
   [[ -n ${PETSC_DIR:-} ]] || packages+=(libpetsc-real-dev libhdf5-openmpi-dev openmpi-bin libopenblas-dev)

@@ -62,7 +62,7 @@ void add(ConstMatrix from, Matrix to) {
   }
 }
 
-// At these sizes Eigen and LAPACK spend most of their time outside the arithmetic.
+// At these sizes LAPACK spends most of its time outside the arithmetic.
 void invert(Matrix A) {
   const int n = A.rows;
   const int stride = (n + lane_width - 1) / lane_width * lane_width;

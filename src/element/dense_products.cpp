@@ -1,6 +1,6 @@
-// Large products are Eigen's. Small ones stay in registers, since packing them costs as much as multiplying them.
+// Products of small matrices, kept in registers. BLAS would spend as long on packing them as on multiplying.
 
-#include <Eigen/Core>
+#include <cstddef>
 
 #include "lanes.hpp"
 #include "piola/element/dense.hpp"
@@ -111,19 +111,10 @@ void add_to_vector(double factor, MatrixView<const Number> A, const double* x, d
   for (; r < A.rows; ++r) add_rows<1>(factor, &A(r, 0), A.stride, A.columns, x, tail, y + r);
 }
 
-using ByRows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
-
-Eigen::Map<ByRows, 0, Eigen::OuterStride<>> mapped(Matrix A) { return {A.data, A.rows, A.columns, A.stride}; }
-Eigen::Map<const ByRows, 0, Eigen::OuterStride<>> mapped(ConstMatrix A) {
-  return {A.data, A.rows, A.columns, A.stride};
-}
-
 }  // namespace
 
 void add_product(double factor, ConstMatrix A, ConstMatrix B, Matrix C) {
-  constexpr int large = 200;
-  if (C.rows < large || C.columns < large) return Product{factor, A.data, A.stride, 1, B, C}.add();
-  mapped(C).noalias() += factor * mapped(A) * mapped(B);
+  Product{factor, A.data, A.stride, 1, B, C}.add();
 }
 
 void add_transposed_product(ConstMatrix A, ConstMatrix B, Matrix C) { Product{1, A.data, 1, A.stride, B, C}.add(); }

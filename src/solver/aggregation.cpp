@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "piola/petsc/matrices.hpp"
 #include "piola/petsc/check.hpp"
+#include "piola/petsc/matrices.hpp"
 #include "piola/petsc/option_database.hpp"
 
 namespace piola {

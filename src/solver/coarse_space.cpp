@@ -1,7 +1,7 @@
 #include "piola/solver/coarse_space.hpp"
 
-#include "piola/petsc/matrices.hpp"
 #include "piola/petsc/check.hpp"
+#include "piola/petsc/matrices.hpp"
 #include "piola/system/points.hpp"
 
 namespace piola {

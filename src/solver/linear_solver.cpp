@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "piola/petsc/matrices.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
+#include "piola/petsc/matrices.hpp"
 #include "piola/petsc/option_database.hpp"
 #include "piola/petsc/versions.hpp"
 
@@ -99,9 +99,9 @@ void LinearSolver::take_over(KSP outer) {
   }));
 }
 
-void LinearSolver::update(Vec state) {
+void LinearSolver::update(Vec state, double lead) {
   pinned_.expire();
-  jacobian_.update(state);
+  jacobian_.update(state, lead);
   factor_is_new_ = true;
   if (krylov_ == nullptr) create_krylov();
   assemble(shell_);

@@ -71,7 +71,8 @@ void Newton::residual(Vec state, Vec rows) {
 void Newton::update_jacobian(Vec state) {
   kept_ = !reuse_.wants_new();
   if (kept_) return;
-  linear_.update(state);
+  linear_.update(state, reuse_.lead());
+  kept_ = reuse_.lead() > 0;
   reuse_.renewed();
 }
 
@@ -133,7 +134,7 @@ std::optional<std::string> Newton::end() {
   if (reason > 0) return std::nullopt;
 
   reuse_.discard();
-  if (reason == SNES_DIVERGED_LINEAR_SOLVE) return linear_.failure();
+  if (reason == SNES_DIVERGED_LINEAR_SOLVE && !linear_.failure().empty()) return linear_.failure();
   if (fold_) {
     return fmt::format(
         "the fluid cell that began at {} folds. Refine the mesh there, change -ale_weight, or check the loads",

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "piola/petsc/matrices.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
+#include "piola/petsc/matrices.hpp"
 
 namespace piola {
 
@@ -18,8 +18,8 @@ void PinnedMatrix::offer_to(KSP solver) {
   PC pc = nullptr;
   PetscBool direct = PETSC_FALSE;
   check(KSPGetPC(solver, &pc));
-  check(
-      PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(pc), &direct, PCLU, PCCHOLESKY, PCREDUNDANT, PCSVD, "frontal", ""));
+  check(PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(pc), &direct, PCLU, PCCHOLESKY, PCREDUNDANT, PCSVD,
+                                  "frontal", ""));
   if (direct == PETSC_TRUE) return;
 
   Mat matrix = nullptr;

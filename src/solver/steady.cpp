@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "piola/petsc/matrices.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
+#include "piola/petsc/matrices.hpp"
 #include "piola/system/states.hpp"
 
 namespace piola {

@@ -1,9 +1,14 @@
 #include "piola/system/constraints.hpp"
 
-#include <algorithm>
+#include <fmt/core.h>
 
+#include <algorithm>
+#include <optional>
+
+#include "piola/mesh/cell_map.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/errors.hpp"
+#include "piola/system/parts.hpp"
 
 namespace piola {
 namespace {
@@ -33,6 +38,40 @@ bool is_held_in(Regime regime, Unknown kind) {
   if (kind == solid_trace || kind == solid_cell) return !solves_solid(regime);
   if (kind == lumped) return !solves_solid(regime) || !solves_fluid(regime);
   return kind != displacement && kind != none && !solves_fluid(regime);
+}
+
+/// Collective. The centre of one of the solid's Parts, if that is free to shift or turn.
+std::optional<Point> loose_part(const Model& model, const std::vector<double>& names, double name) {
+  const int dim = model.size.dim;
+  std::array<double, 5> moments{};  // the cells' centres, their squares and their number
+  for (const PetscInt cell : model.solid_cells) {
+    if (names[cell] != name) continue;
+    const Point x = model.centre(cell);
+    moments = {moments[0] + x[0], moments[1] + x[1], moments[2] + x[2],
+               moments[3] + dot(x, x) + std::pow(model.cell_size(cell), 2), moments[4] + 1};
+  }
+  reduce_in_place(model.mesh.comm, moments, MPI_SUM);
+  const Point centre = (1 / moments[4]) * Point{moments[0], moments[1], moments[2]};
+  const double radius = std::sqrt(moments[3] / moments[4] - dot(centre, centre));
+
+  // How the directions that are held resist each shift and turn.
+  std::array<std::array<double, 6>, 6> resistance{};
+  for (const Side& side : model.sides) {
+    const Condition* support = side.rule->support;
+    const bool held = has_given_velocity(side) || (support != nullptr && support->numbers[0] > 0);
+    if (side.region != Region::solid || names[side.cell] != name) continue;
+    if (!(held || side.rule->is(ConditionKind::slip))) continue;
+    const std::vector<Point> normals = model.nodal_normals(side, side.nodes.data());
+    for (int a = 0; a < model.size.trace_vector; ++a) {
+      const Point along = held ? identity_tensor[a % dim] : normals[a / dim];
+      const Point turn = cross((1 / radius) * (load_point(&side.nodes[a / dim * dim], dim) - centre), along);
+      const std::array<double, 6> row{along[0], along[1], along[2], turn[0], turn[1], turn[2]};
+      for (int c = 0; c < 36; ++c) resistance[c / 6][c % 6] += row[c / 6] * row[c % 6];
+    }
+  }
+  for (std::array<double, 6>& row : resistance) reduce_in_place(model.mesh.comm, row, MPI_SUM);
+  if (std::ssize(range_of(resistance)) == dim * (dim + 1) / 2) return std::nullopt;
+  return centre;
 }
 
 }  // namespace
@@ -119,36 +158,22 @@ bool pressure_floats(const Model& model, Regime regime) {
 
 void check_solid_is_held(const Model& model, Regime regime) {
   if (!model.has_solid() || !is_static(regime) || model.exact) return;
-  const int dim = model.size.dim;
-  std::array<double, 5> moments{};  // the cells' centres, their squares and their number
+  const std::vector<double> names = Parts(model, Region::solid).names();
+  std::vector<double> parts;
   for (const PetscInt cell : model.solid_cells) {
-    const Point x = model.centre(cell);
-    moments = {moments[0] + x[0], moments[1] + x[1], moments[2] + x[2],
-               moments[3] + dot(x, x) + std::pow(model.cell_size(cell), 2), moments[4] + 1};
+    if (names[cell] == static_cast<double>(model.mesh.cells[cell].id)) parts.push_back(names[cell]);
   }
-  reduce_in_place(model.mesh.comm, moments, MPI_SUM);
-  const Point centre = (1 / moments[4]) * Point{moments[0], moments[1], moments[2]};
-  const double radius = std::sqrt(moments[3] / moments[4] - dot(centre, centre));
-
-  // How the directions that are held resist each shift and turn.
-  std::array<std::array<double, 6>, 6> resistance{};
-  for (const Side& side : model.sides) {
-    const Condition* support = side.rule->support;
-    const bool held = has_given_velocity(side) || (support != nullptr && support->numbers[0] > 0);
-    if (side.region != Region::solid || !(held || side.rule->is(ConditionKind::slip))) continue;
-    const std::vector<Point> normals = model.nodal_normals(side, side.nodes.data());
-    for (int a = 0; a < model.size.trace_vector; ++a) {
-      const Point along = held ? identity_tensor[a % dim] : normals[a / dim];
-      const Point turn = cross((1 / radius) * (load_point(&side.nodes[a / dim * dim], dim) - centre), along);
-      const std::array<double, 6> row{along[0], along[1], along[2], turn[0], turn[1], turn[2]};
-      for (int c = 0; c < 36; ++c) resistance[c / 6][c % 6] += row[c / 6] * row[c % 6];
-    }
+  parts = gather_everywhere(model.mesh.comm, parts);
+  std::ranges::sort(parts);
+  for (const double part : parts) {
+    const std::optional<Point> centre = loose_part(model, names, part);
+    if (!centre) continue;
+    throw input_error(
+        fmt::format("{}: nothing holds the solid{}, so it is free to shift or turn and has no steady state. "
+                    "Add -bc_clamp, -bc_displacement_<g> or -bc_support_<g>.",
+                    regime == Regime::steady ? "-steady" : "-prestress_pressure",
+                    parts.size() > 1 ? " around " + position_text(model.size.dim, *centre) : ""));
   }
-  for (std::array<double, 6>& row : resistance) reduce_in_place(model.mesh.comm, row, MPI_SUM);
-  if (std::ssize(range_of(resistance)) == dim * (dim + 1) / 2) return;
-  throw input_error(std::string(regime == Regime::steady ? "-steady" : "-prestress_pressure") +
-                    ": nothing holds the solid, so it is free to shift or turn and has no steady state. "
-                    "Add -bc_clamp, -bc_displacement_<g> or -bc_support_<g>.");
 }
 
 }  // namespace piola

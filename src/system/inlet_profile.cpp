@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
-#include "piola/petsc/matrices.hpp"
 #include "piola/element/nodal.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
+#include "piola/petsc/matrices.hpp"
 #include "piola/system/points.hpp"
 
 namespace piola {

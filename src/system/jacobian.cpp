@@ -6,6 +6,21 @@
 #include "piola/petsc/collective.hpp"
 
 namespace piola {
+namespace {
+
+LocalState moved_on(const Equations& equations, LocalState state, double time) {
+  const Layout& layout = equations.model().layout;
+  for (PetscInt i = 0; i < layout.nowhere() && time > 0; ++i) {
+    // That scheme's history is of other quantities there.
+    if (layout.kind(i) == Unknown::fluid_cell && equations.fluid().parameters().conservative) continue;
+    const double way = time * (state.stage.shift * state.values[i] + state.history[i]);
+    state.values[i] += way;
+    state.history[i] -= state.stage.shift * way;
+  }
+  return state;
+}
+
+}  // namespace
 
 Jacobian::Jacobian(Equations& equations)
     : equations_(equations),
@@ -74,8 +89,8 @@ void Jacobian::transform(const Element& element, Matrix block) {
   }
 }
 
-void Jacobian::update(Vec state) {
-  const LocalState& local = equations_.evaluate(state);
+void Jacobian::update(Vec state, double lead) {
+  const LocalState local = moved_on(equations_, equations_.evaluate(state), lead);
   set_factors();
   matrix_.begin();
   collectively(equations_.model().mesh.comm, [&] {

@@ -8,9 +8,9 @@
 #include <functional>
 #include <numeric>
 
-#include "piola/petsc/matrices.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
+#include "piola/petsc/matrices.hpp"
 
 namespace piola {
 namespace {

@@ -42,7 +42,7 @@ void project_on_solid(const Model& model, const Field& field, int half, std::spa
 void start_outlets(const Model& model, std::span<double> values) {
   int number = 0;
   for (const Condition* outlet : model.boundaries.outlets()) {
-    const double pressure = outlet->numbers.size() > 3 ? outlet->numbers[3] : 0;
+    const double pressure = outlet->numbers[3];
     values[model.layout.lumped(number++)] = pressure;
     values[model.layout.lumped(number++)] = pressure;
   }

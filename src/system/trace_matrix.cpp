@@ -4,10 +4,10 @@
 #include <functional>
 #include <numeric>
 
-#include "piola/petsc/matrices.hpp"
 #include "piola/mesh/limits.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
+#include "piola/petsc/matrices.hpp"
 
 namespace piola {
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "piola/element/basis.hpp"
+#include "piola/petsc/blas.hpp"
 #include "piola/physics/cell_sizes.hpp"
 #include "piola/physics/fluid.hpp"
 
@@ -71,7 +72,7 @@ void matrix_product(benchmark::State& state) {
   constexpr int n = 480;
   const std::vector<double> factor = noise(n * n, 1);
   std::vector<double> product(n * n);
-  while (state.KeepRunning()) add_product(1, {factor.data(), n, n}, {factor.data(), n, n}, {product.data(), n, n});
+  while (state.KeepRunning()) subtract_product({factor.data(), n, n}, {factor.data(), n, n}, {product.data(), n, n});
   report_rate(state, "flops", 2.0 * n * n * n);
 }
 

@@ -17,6 +17,16 @@ Physical Surface("fluid") = {1, 3};
 Physical Surface("solid") = {2};
 Physical Curve("outside") = CombinedBoundary{ Surface{:}; };
 """
+POSTS = """
+SetFactory("OpenCASCADE");
+Rectangle(1) = {0, 0, 0, 1, 1};
+Rectangle(2) = {2, 0, 0, 1, 1};
+Transfinite Curve{:} = 3;
+Transfinite Surface{:};
+Physical Surface("solid") = {1, 2};
+Physical Curve("near") = {1};
+Physical Curve("far") = {5};
+"""
 SOLVERS = pytest.mark.parametrize(("solver", "ranks"), [("lu", 1), ("fieldsplit", 1), ("fieldsplit", 2)])
 
 
@@ -74,3 +84,11 @@ def test_flows_that_cannot_balance_are_refused(piola, case, ranks):
 @pytest.mark.parametrize(("holds", "ranks"), [("", 1), ("-bc_slip left,right", 3), ("-bc_support_left 0,1", 1)])
 def test_a_steady_solid_that_nothing_holds_is_refused(piola, holds, ranks):
     assert "nothing holds the solid" in piola(SQUARE, ONLY_SOLID, holds, "-steady", ranks=ranks, status=2).stderr
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_each_of_two_solids_must_be_held(piola, tmp_path, ranks):
+    (tmp_path / "posts.geo").write_text(POSTS)
+    case = f"-mesh posts.geo {SOLID} -steady -bc_clamp"
+    assert "nothing holds the solid around (2.5, 0.5)" in piola(case, "near", ranks=ranks, status=2).stderr
+    piola(case, "near,far", ranks=ranks)

@@ -38,6 +38,24 @@ def test_every_solver_file_gives_the_direct_answer(piola):
         assert "Nothing has used" not in run.stderr, name
 
 
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_either_precision_of_the_default_solver_gives_the_answer_of_mumps(piola, ranks):
+    direct = piola(FLAG, TIGHT, "-options_file mumps.opts")
+    for precision in ("single", "double"):
+        run = piola(FLAG, TIGHT, "-ksp_view -pc_frontal_precision", precision, ranks=ranks)
+        assert f"entries in {precision} precision" in run.stdout
+        assert_same_answer(run, direct)
+
+
+def test_a_factor_too_rough_for_newton_is_replaced(piola):
+    # Without a kept Jacobian a solve must reach 1e-5, which single precision cannot for so incompressible a solid.
+    case = f"{FLAG} {TIGHT} -snes_jacobian_cost 0 -solid_poisson 0.499999"
+    run = piola(case, "-pc_frontal_precision single -ksp_view", ranks=2)
+    assert "entries in single precision" in run.stdout.split("KSP Object")[1]
+    assert "entries in single precision" not in run.stdout.split("KSP Object")[-1]
+    assert_same_answer(run, piola(case, "-options_file mumps.opts"))
+
+
 def test_the_spelled_out_split_is_the_default_one(piola):
     bare = piola(FLAG, "-pc_type fieldsplit", ranks=2)
     assert iterations(piola(FLAG, "-options_file fieldsplit.opts", ranks=2)) == iterations(bare)
@@ -77,6 +95,7 @@ def test_blocks_can_be_rearranged(piola, tree, seen):
     [
         ("-pc_fieldsplit_blocks solid,fluid", "no block holds all of the mesh"),
         ("-pc_fieldsplit_blocks solid,liquid", "'liquid' is unknown"),
+        ("-fieldsplit_solid_pc_frontal_precision half", "give single or double"),
         ("-fieldsplit_fluid_pc_mg_levels 12", "does not have that many levels"),
     ],
 )

@@ -13,19 +13,28 @@ class JacobianReuse {
   [[nodiscard]] bool keeps() const { return cost_ > 0; }
   [[nodiscard]] bool wants_new() const { return due_ || !keeps(); }
 
+  /// How far ahead in time to take a new one. Where they last, one for the next step serves this step too, and more
+  /// after it.
+  [[nodiscard]] double lead() const { return keeps() && age_ > 1 && next_shift_ > 0 ? 1.5 / next_shift_ : 0; }
+
   void begin_solve(double shift) {
-    if (std::abs(shift - shift_) > 0.1 * shift) due_ = true;
+    ++age_;
+    if (std::abs(shift - shift_) > 0.1 * shift) discard();
     next_shift_ = shift;
   }
   void renewed() {
     due_ = false;
+    age_ = 0;
     shift_ = next_shift_;
     waste_ = 0;
     fewest_ = HUGE_VAL;
   }
   /// After each iteration, with the factor by which the residual fell.
   void observe(double contraction) { due_ = due_ || !(contraction < slow); }
-  void discard() { due_ = true; }
+  void discard() {
+    due_ = true;
+    age_ = 0;
+  }
   /// A Jacobian is renewed once the iterations lost to its age add up to its cost.
   void end_solve(double iterations) {
     fewest_ = std::fmin(fewest_, std::fmax(iterations, 1));
@@ -38,6 +47,7 @@ class JacobianReuse {
 
   double cost_;
   bool due_ = true;
+  int age_ = 0;  ///< the solves begun since it was renewed
   double shift_ = 0, next_shift_ = 0;
   double waste_ = 0;
   double fewest_ = HUGE_VAL;

@@ -19,8 +19,8 @@ class LinearSolver {
   LinearSolver(const LinearSolver&) = delete;
   LinearSolver& operator=(const LinearSolver&) = delete;
 
-  /// Recomputes the Jacobian.
-  void update(Vec state);
+  /// Recomputes the Jacobian; see Jacobian::update.
+  void update(Vec state, double lead);
   /// The whole Jacobian, as a shell.
   [[nodiscard]] Mat matrix() const { return shell_; }
   /// Lets an iterative solve stop at this residual, unless the user has set a tolerance.

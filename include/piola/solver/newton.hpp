@@ -44,7 +44,7 @@ class Newton {
   JacobianReuse reuse_;
   LinearSolver linear_;
   bool skipping_ = false;
-  bool kept_ = false;  ///< the present iteration uses an older Jacobian
+  bool kept_ = false;  ///< the present iteration uses the Jacobian of another state
   Owned<Vec> state_before_, rows_before_;
   double first_norm_ = 0, last_norm_ = 0;
   std::optional<Point> fold_;

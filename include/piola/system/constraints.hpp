@@ -52,7 +52,7 @@ bool has_given_velocity(const Side& side);
 /// Whether the equations leave a constant in the pressure open.
 bool pressure_floats(const Model& model, Regime regime);
 
-/// Collective. Throws an input error if a static solve would leave the solid free to shift or turn.
+/// Collective. Throws an input error if a static solve would leave any part of the solid free to shift or turn.
 void check_solid_is_held(const Model& model, Regime regime);
 
 }  // namespace piola

@@ -12,8 +12,8 @@ class Jacobian {
  public:
   explicit Jacobian(Equations& equations);
 
-  /// Recomputes it at a state.
-  void update(Vec state);
+  /// Recomputes it at a state, moved on at its present rates for the time `lead`.
+  void update(Vec state, double lead = 0);
   [[nodiscard]] Mat condensed() const { return matrix_.handle(); }
 
   /// The first half of a solve: the condensed system's right-hand side, and a part of the solution.

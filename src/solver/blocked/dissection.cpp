@@ -149,7 +149,8 @@ Dissection dissect(const Tiles& tiles) {
   const int rank = rank_of(tiles.comm());
   for (const Node& node : owned_nodes(tiles)) {
     if (node.lowest_rank == rank) interior.push_back(node);
-    for (int i = node.first; i < node.end && node.lowest_rank < rank; ++i) result.border.push_back({i, node.lowest_rank});
+    for (int i = node.first; i < node.end && node.lowest_rank < rank; ++i)
+      result.border.push_back({i, node.lowest_rank});
   }
   result.fronts = cluster(graph_of(tiles, interior), interior);
   return result;

@@ -87,7 +87,8 @@ FrontTree::FrontTree(const Tiles& tiles, int tag) : places(tiles.size(), -1) {
   std::vector<std::vector<Shared>> lists;
   for (int step = 1; (rank & step) == 0 && step < size_of(comm); step *= 2) {
     lists.push_back(rank + step < size_of(comm) ? receive(comm, rank + step, tag) : std::vector<Shared>{});
-    for (const auto& [global, round] : lists.back()) rounds[global] = std::min(rounds.emplace(global, round).first->second, round);
+    for (const auto& [global, round] : lists.back())
+      rounds[global] = std::min(rounds.emplace(global, round).first->second, round);
   }
 
   std::map<PetscInt, int> shared_places;

@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include "piola/petsc/arrays.hpp"
+#include "piola/petsc/blas.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/solver/blocked/factors.hpp"
 #include "piola/solver/blocked/front_tree.hpp"
@@ -155,8 +156,11 @@ class FrontalLu final : public Factors {
       scratch_.resize(std::max(scratch_.size(), static_cast<std::size_t>(own) * block.rows));
       const Matrix inverse{scratch_.data(), own, own};
       const Matrix upper{scratch_.data() + own * own, own, rest};
-      eliminate(block, inverse, upper);
-      regular = panels_.keep(p, inverse, block.block(own, 0, rest, own), upper) && regular;
+      const Matrix lower = block.block(own, 0, rest, own);
+      const bool large = rest > 150;
+      eliminate(large ? block.block(0, 0, own, block.columns) : block, inverse, upper);
+      if (large) subtract_product(lower, upper, square.corner(done + own));
+      regular = panels_.keep(p, inverse, lower, upper) && regular;
       check(PetscLogFlops(elimination_flops(block, own)));
       done += own;
     }

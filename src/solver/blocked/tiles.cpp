@@ -6,46 +6,25 @@
 #include <numeric>
 
 #include "piola/petsc/check.hpp"
-#include "piola/petsc/collective.hpp"
+#include "piola/solver/blocked/compressed_rows.hpp"
 
 namespace piola {
 
-/// Borrows the compressed rows of a source, which may be null, and names its rows and columns as Tiles does.
-class Tiles::Pattern {
- public:
-  Pattern(Mat source, std::function<int(int)> row, std::function<int(PetscInt)> unknown)
-      : row_of(std::move(row)), unknown_of(std::move(unknown)), source_(source) {
-    if (source != nullptr) check(MatGetRowIJ(source, 0, PETSC_FALSE, PETSC_FALSE, &count_, &starts_, &columns_, &done_));
-  }
-  Pattern(const Pattern&) = delete;
-  Pattern& operator=(const Pattern&) = delete;
-  ~Pattern() {
-    if (source_ == nullptr) return;
-    static_cast<void>(MatRestoreRowIJ(source_, 0, PETSC_FALSE, PETSC_FALSE, &count_, &starts_, &columns_, &done_));
-  }
-
-  [[nodiscard]] PetscInt offset(int unknown) const { return starts_[row_of(unknown)]; }
-  [[nodiscard]] std::span<const PetscInt> columns(int unknown) const {
-    const int row = row_of(unknown);
-    if (source_ == nullptr || row < 0) return {};
-    return {columns_ + starts_[row], columns_ + starts_[row + 1]};
-  }
-
+/// The pattern of a source, with its rows and columns named as Tiles does.
+struct Tiles::Pattern {
+  CompressedRows rows;
   std::function<int(int)> row_of;  ///< -1 for an unknown whose row is elsewhere
   std::function<int(PetscInt)> unknown_of;
 
- private:
-  Mat source_;
-  PetscInt count_ = 0;
-  const PetscInt *starts_ = nullptr, *columns_ = nullptr;
-  PetscBool done_ = PETSC_FALSE;
+  [[nodiscard]] PetscInt offset(int unknown) const { return rows.offset(row_of(unknown)); }
+  [[nodiscard]] std::span<const PetscInt> columns(int unknown) const { return rows.columns(row_of(unknown)); }
 };
 
 namespace {
 
 bool is_of_type(Mat matrix, MatType type) {
   PetscBool same = PETSC_FALSE;
-  check(PetscObjectBaseTypeCompare(reinterpret_cast<PetscObject>(matrix), type, &same));
+  check(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(matrix), type, &same));
   return same == PETSC_TRUE;
 }
 
@@ -82,19 +61,22 @@ std::vector<PetscInt> coupled_ghosts(Mat matrix, Mat far_block, const PetscInt* 
   for (PetscInt c = 0; c < far_count; ++c) owners[c] = owner_of(matrix, far_columns[c]);
   std::vector<PetscInt> rows;
   std::vector<PetscSFNode> ranks;
+  // Newer releases of PETSc leave columns without entries in a submatrix's far block.
+  std::vector<bool> used(far_count);
+  const CompressedRows far(far_block);
   for (PetscInt row = first; row < end; ++row) {
-    PetscInt length = 0;
-    const PetscInt* columns = nullptr;
-    check(MatGetRow(far_block, row - first, &length, &columns, nullptr));
-    for (PetscInt k = 0; k < length; ++k) {
-      if (k > 0 && owners[columns[k]] == owners[columns[k - 1]]) continue;
+    int last = -1;
+    for (const PetscInt column : far.columns(row - first)) {
+      used[column] = true;
+      if (std::exchange(last, owners[column]) == owners[column]) continue;
       rows.push_back(row);
-      ranks.push_back({owners[columns[k]], 0});
+      ranks.push_back({last, 0});
     }
-    check(MatRestoreRow(far_block, row - first, &length, &columns, nullptr));
   }
   std::vector<PetscInt> ghosts = exchange(PetscObjectComm(reinterpret_cast<PetscObject>(matrix)), rows, ranks);
-  ghosts.insert(ghosts.end(), far_columns, far_columns + far_count);
+  for (PetscInt c = 0; c < far_count; ++c) {
+    if (used[c]) ghosts.push_back(far_columns[c]);
+  }
   std::ranges::sort(ghosts);
   ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
   return ghosts;
@@ -119,10 +101,10 @@ Tiles::Tiles(Mat matrix) : matrix_(shared(matrix)), sources_{matrix} {
     return i < first_owned_ ? i : i >= end_owned_ ? i - end_owned_ + first_owned_ : -1;
   };
   const std::array<Pattern, source_count> patterns{
-      Pattern(sources_[owned_columns], owned_row, [this](PetscInt c) { return first_owned_ + static_cast<int>(c); }),
-      Pattern(sources_[ghost_columns], owned_row,
-              [&](PetscInt c) { return std::ranges::lower_bound(global_, far_columns[c]) - global_.begin(); }),
-      Pattern(sources_[ghost_rows], ghost_row, [](PetscInt c) { return static_cast<int>(c); })};
+      Pattern{CompressedRows(sources_[owned_columns]), owned_row, [this](PetscInt c) { return first_owned_ + c; }},
+      Pattern{CompressedRows(sources_[ghost_columns]), owned_row,
+              [&](PetscInt c) { return std::ranges::lower_bound(global_, far_columns[c]) - global_.begin(); }},
+      Pattern{CompressedRows(sources_[ghost_rows]), ghost_row, std::identity()}};
   for (int i = 0; i < size(); ++i) {
     const auto repeats = [i](const Pattern& part) { return std::ranges::equal(part.columns(i), part.columns(i - 1)); };
     const bool starts = i == 0 || i == first_owned_ || i == end_owned_ || !std::ranges::all_of(patterns, repeats);
@@ -188,7 +170,8 @@ std::vector<int> Tiles::neighbours(int group) const {
 void Tiles::read(const std::function<void(const Reader&)>& work) {
   if (fetched_ != nullptr) fetch_ghost_rows(MAT_REUSE_MATRIX);
   std::array<const double*, source_count> entries{};
-  for (int s = 0; s < source_count && sources_[s] != nullptr; ++s) check(MatSeqAIJGetArrayRead(sources_[s], &entries[s]));
+  for (int s = 0; s < source_count && sources_[s] != nullptr; ++s)
+    check(MatSeqAIJGetArrayRead(sources_[s], &entries[s]));
   work([&entries](const Tile& tile) {
     return ConstMatrix{entries[tile.source] + tile.offset, tile.rows, tile.columns, tile.stride};
   });

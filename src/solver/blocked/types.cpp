@@ -61,7 +61,9 @@ PetscErrorCode create(PC created) {
   created->ops->setup = [](PC pc) { return guarded([&] { Blocked::of(pc).set_up(pc); }); };
   created->ops->view = [](PC pc, PetscViewer viewer) { return guarded([&] { Blocked::of(pc).view(pc, viewer); }); };
   created->ops->reset = [](PC pc) { return guarded([&] { Blocked::of(pc).factors.reset(); }); };
-  created->ops->destroy = [](PC pc) { return guarded([&] { delete static_cast<Blocked*>(std::exchange(pc->data, nullptr)); }); };
+  created->ops->destroy = [](PC pc) {
+    return guarded([&] { delete static_cast<Blocked*>(std::exchange(pc->data, nullptr)); });
+  };
   created->ops->apply = [](PC pc, Vec right_side, Vec solution) {
     return guarded([&] {
       const Event::Scope scope(Blocked::of(pc).solving);

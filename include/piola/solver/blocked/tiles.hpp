@@ -55,7 +55,7 @@ class Tiles {
 
  private:
   enum Source { owned_columns, ghost_columns, ghost_rows, source_count };
-  class Pattern;
+  struct Pattern;
 
   void list_unknowns(std::span<const PetscInt> ghosts);
   void fetch_ghost_rows(MatReuse reuse);

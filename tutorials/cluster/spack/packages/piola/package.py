@@ -20,7 +20,7 @@ class Piola(CMakePackage):  # type: ignore[misc]
     depends_on("petsc +int64", when="+int64")
     depends_on("hdf5@1.10.2: +mpi")
     depends_on("gmsh +shared +opencascade ~fltk")
-    depends_on("eigen@3.4:3")
+    depends_on("metis@5:")
     depends_on("fmt +pic")
     depends_on("muparser")
     depends_on("yaml-cpp")
