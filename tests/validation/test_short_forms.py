@@ -29,7 +29,7 @@ def test_large_motion_converges_in_space(study, order, divisions):
 
 
 def test_large_motion_converges_on_curved_cells(study):
-    convergence.in_space(study, 3, (4, 8), convergence.MESHES / "disk.geo", schemes="C")
+    convergence.CASES["disk3"](study, divisions=(4, 8), schemes="C")
 
 
 def test_large_motion_converges_in_3d(study):

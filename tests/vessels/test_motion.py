@@ -17,7 +17,7 @@ def test_piston_displaces_its_volume(piola, dim, scheme):
         f"-scheme {scheme} -fluid_density 1 -fluid_viscosity 0.1 -bc_pressure_right 0 -snes_rtol 1e-12",
         f"-bc_displacement_left {vector(dim, '0.3*sin(t)*(1+y*(1-y))')}",
         f"-bc_slip {sides}" if scheme == "conservative" else f"-ale_slide {sides}",
-        "-ts_dt 0.4 -ts_max_steps 3 -flux_out right",
+        "-ts_dt 0.4 -ts_max_time 1.2 -flux_out right",
         ranks=2 if scheme == "conservative" else 1,
     )
     history = run.history
