@@ -21,8 +21,12 @@ def tube(pressure=1333.2):
     return f"{TUBE} -initial_velocity 0,0,0.1*(1-(x^2+y^2)/0.005^2) -bc_pressure_inlet {pressure} -order 1"
 
 
+def solver(name):
+    return "" if name == "none" else f"-options_file {name}"
+
+
 def runs(case, ranks=1):
-    return [measure(case, ONE_STEP, "-options_file", name, ranks=ranks) for name in FILES]
+    return [measure(case, ONE_STEP, solver(name), ranks=ranks) for name in FILES]
 
 
 def meshes():
@@ -80,18 +84,18 @@ def physics():
 
 
 def mumps():
-    """One set-up and solve with MUMPS and with the iterative files."""
+    """One set-up and solve with MUMPS, the default direct solver and the iterative files."""
     # With a tolerance that it cannot meet, the run ends after its first linear solve.
     first = f"{TUBE} -mesh_size_factor 0.58 -ksp_rtol 1e-6 -snes_max_it 1 -snes_rtol 1e-15 -ts_max_reject 0"
     table = Table("mumps", "file", "unknowns", "iterations", "seconds", "GB")
-    for name in ("mumps.opts", "multigrid.opts", *FILES):
-        cost = measure(first, "-ksp_converged_reason -options_file", name)
+    for name in ("mumps.opts", "none", "multigrid.opts", *FILES):
+        cost = measure(first, "-ksp_converged_reason", solver(name))
         count = int(cost.number(r"iterations (\d+)$"))
         table.add(name, cost.unknowns, count, f"{cost.event('KSPSolve')[1]:.1f}", f"{cost.memory() / 1e9:.1f}")
 
 
 def whole():
-    """The tube's whole run, in which MUMPS keeps its factor."""
+    """The tube's whole run, in which the direct solvers keep their factors."""
     table = Table("whole", "file", "seconds")
-    for name in ("mumps.opts", "multigrid.opts"):
-        table.add(name, round(measure(TUBE, "-options_file", name).seconds))
+    for name in ("mumps.opts", "none", "multigrid.opts"):
+        table.add(name, round(measure(TUBE, solver(name)).seconds))

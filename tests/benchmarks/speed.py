@@ -16,7 +16,7 @@ from support.program import EXECUTABLE, read_history
 
 PEER_PYTHON = os.environ.get("PEER_PYTHON", ROOT / "build" / "peer" / "bin" / "python")
 FSI1 = f"-options_file {ROOT}/tutorials/turek-hron/fsi1.opts -snes_rtol 1e-5"
-QUICK = "-pc_type mg -shape_derivatives off"
+QUICK = "-order 2 -shape_derivatives off"
 
 
 def fsi1_error(history):
@@ -36,8 +36,12 @@ def fsi3_error(history):
 # Each case's error, the goal for it, and Piola's cheapest known settings. The peer's are its defaults.
 RACES = {
     "fsi1": (fsi1_error, 0.002, f"{FSI1} -order 3 -mesh_size_factor 2 -pc_type mg"),
-    "tube": (tube_error, 0.02, f"{TUBE} {QUICK}"),
-    "fsi3": (fsi3_error, 0.03, f"{FLAG} -mesh_size_factor 2 -ts_dt 4e-3 -ts_max_time 6 -snes_rtol 1e-2 {QUICK}"),
+    "tube": (
+        tube_error,
+        0.02,
+        f"{TUBE} {QUICK} -mesh_size_factor 2 -fluid_stabilization 120 -snes_rtol 1e-2 -pc_type blockilu",
+    ),
+    "fsi3": (fsi3_error, 0.03, f"{FLAG} {QUICK} -mesh_size_factor 2.2 -ts_dt 4e-3 -ts_max_time 6 -snes_rtol 3e-2"),
 }
 
 
@@ -52,13 +56,13 @@ def run_peer(arguments):
 
 def peer():
     """The time to a stated accuracy. It needs the peer's Python, in build/peer or PEER_PYTHON."""
-    table = Table("peer", "case", "goal", "Piola's error", "seconds", "peer's error", "seconds", "Piola over peer")
+    table = Table("peer", "case", "goal", "Piola's error", "seconds", "peer's error", "seconds", "peer's time over Piola's")
     for name, (error, goal, options) in RACES.items():
-        own = measure(options, ranks=2)
-        seconds, history = min((run_peer(f"{name} --threads {n}") for n in (2, 1)), key=lambda run: run[0])
+        own = min((measure(options, ranks=2) for _ in range(2)), key=lambda cost: cost.seconds)
+        seconds, history = min((run_peer(f"{name} --threads {n}") for n in (2, 1, 2, 1)), key=lambda run: run[0])
         errors = [f"{100 * value:.2f} %" for value in (goal, error(own.history), error(history))]
         times = [f"{value:.1f}" for value in (own.seconds, seconds)]
-        table.add(name, errors[0], errors[1], times[0], errors[2], times[1], f"{own.seconds / seconds:.2g}")
+        table.add(name, errors[0], errors[1], times[0], errors[2], times[1], f"{seconds / own.seconds:.2g}")
 
 
 def precision():
@@ -67,7 +71,7 @@ def precision():
     panel = figure.subplots()
     sizes = (3, 2, 1.4, 1)
     for order in (3, 4):
-        costs = [measure(FSI1, f"-pc_type mg -order {order} -mesh_size_factor {size}", ranks=2) for size in sizes]
+        costs = [measure(FSI1, f"-order {order} -mesh_size_factor {size}", ranks=2) for size in sizes]
         own = [(cost.seconds, cost.history) for cost in costs]
         other = [run_peer(f"fsi1 --order {order} --size-factor {size} --tolerance 1e-5") for size in sizes]
         for name, style, runs in (("Piola", "o-", own), ("peer", "s--", other)):
@@ -88,7 +92,7 @@ def machine():
     rates = {row["name"]: row for row in json.loads(subprocess.check_output(program))["benchmarks"]}
     case = f"{TUBE} -pc_type mg -ts_max_steps 3"
     one, two = measure(case, "-ksp_view"), measure(case, ranks=2)
-    small, large = (measure(case, f"-ts_max_steps 1 -mesh_size_factor {size}") for size in (2, 0.6))
+    small, large = (measure(case, f"-ts_max_steps 1 -mesh_size_factor {size}") for size in (2, 0.57))
 
     # A product reads 8 bytes an entry; rows with the same pattern share their indices.
     _, seconds, flops = one.event("MatMult")
@@ -105,5 +109,5 @@ def machine():
         "growth of the memory": large.memory() / small.memory(),
     }.items():
         table.add(label, f"{value:.3g}")
-    for name in ("MatMult", "MatSolve", "PCSetUp", "FluidJacobian", "SolidJacobian", "Condense", "Insert"):
+    for name in ("MatMult", "BlockILUSolve", "PCSetUp", "FluidJacobian", "SolidJacobian", "Condense", "Insert"):
         table.add(f"share of {name}", f"{one.event(name)[1] / stepping[0]:.2f}")
