@@ -9,6 +9,7 @@
 #include "piola/petsc/matrices.hpp"
 #include "piola/petsc/option_database.hpp"
 #include "piola/petsc/versions.hpp"
+#include "piola/solver/blocked/row_groups.hpp"
 
 namespace piola {
 namespace {
@@ -102,6 +103,7 @@ void LinearSolver::take_over(KSP outer) {
 void LinearSolver::update(Vec state, double lead) {
   pinned_.expire();
   jacobian_.update(state, lead);
+  if (!solves_directly()) multiply_by_groups(jacobian_.condensed());
   factor_is_new_ = true;
   if (krylov_ == nullptr) create_krylov();
   assemble(shell_);

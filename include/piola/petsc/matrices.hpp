@@ -12,4 +12,10 @@ inline void assemble(Mat matrix) {
   check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
 }
 
+inline bool is_of_type(Mat matrix, MatType type) {
+  PetscBool same = PETSC_FALSE;
+  check(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(matrix), type, &same));
+  return same == PETSC_TRUE;
+}
+
 }  // namespace piola

@@ -9,7 +9,7 @@
 
 namespace piola {
 
-/// What MatShellSetOperation takes a function as.
+/// What MatSetOperation and MatShellSetOperation take a function as.
 #if PETSC_VERSION_GE(3, 24, 0)
 using ShellOperation = PetscErrorCodeFn*;
 #else

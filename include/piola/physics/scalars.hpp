@@ -13,10 +13,26 @@ inline constexpr int lane_count = 4;
 /// One number for each of several cells.
 using Pack = double __attribute__((vector_size(lane_count * sizeof(double))));
 
-/// A number with its derivatives in several directions.
+inline constexpr int slope_count = 2 * lane_count;
+
+/// Derivatives in several directions.
+struct Slopes {
+  Pack low, high;
+
+  [[nodiscard]] double operator[](int k) const { return k < lane_count ? low[k] : high[k - lane_count]; }
+  void set(int k, double slope) { (k < lane_count ? low : high)[k % lane_count] = slope; }
+};
+
+PIOLA_INLINE Slopes operator+(const Slopes& a, const Slopes& b) { return {a.low + b.low, a.high + b.high}; }
+PIOLA_INLINE Slopes operator-(const Slopes& a, const Slopes& b) { return {a.low - b.low, a.high - b.high}; }
+PIOLA_INLINE Slopes operator-(const Slopes& a) { return {-a.low, -a.high}; }
+PIOLA_INLINE Slopes operator*(double a, const Slopes& b) { return {a * b.low, a * b.high}; }
+PIOLA_INLINE Slopes operator*(const Slopes& a, double b) { return b * a; }
+
+/// A number with its derivatives.
 struct Dual {
   double value;
-  Pack slopes;
+  Slopes slopes;
 };
 
 PIOLA_INLINE Dual operator+(const Dual& a, const Dual& b) { return {a.value + b.value, a.slopes + b.slopes}; }

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "piola/petsc/check.hpp"
+#include "piola/petsc/matrices.hpp"
 #include "piola/solver/blocked/compressed_rows.hpp"
 
 namespace piola {
@@ -21,12 +22,6 @@ struct Tiles::Pattern {
 };
 
 namespace {
-
-bool is_of_type(Mat matrix, MatType type) {
-  PetscBool same = PETSC_FALSE;
-  check(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(matrix), type, &same));
-  return same == PETSC_TRUE;
-}
 
 int owner_of(Mat matrix, PetscInt row) {
   PetscLayout layout = nullptr;

@@ -10,6 +10,7 @@
 #include "piola/petsc/event.hpp"
 #include "piola/petsc/option_database.hpp"
 #include "piola/solver/blocked/factors.hpp"
+#include "piola/solver/blocked/row_groups.hpp"
 
 namespace piola {
 namespace {
@@ -36,6 +37,7 @@ struct Blocked {
       factors.reset();
       factors = complete ? make_frontal_lu(pc->pmat, single) : make_block_ilu(pc->pmat);
     }
+    if (!complete) multiply_by_groups(pc->pmat);
     const bool singular = on_any_rank(comm_of(pc), !factors->update());
     check(PCSetFailedReason(pc, singular ? PC_FACTOR_NUMERIC_ZEROPIVOT : PC_NOERROR));
   }

@@ -101,12 +101,12 @@ class FixedFluidKernel final : public FluidKernel {
 
   void add_shape_derivatives(const FluidParameters& fluid, const FluidCell& cell, Matrix result) {
     load(fluid, cell, shape_, []<class Number>(Number& to, double value) { to = Number{} + value; });
-    for (int first = 0; first < NU; first += lane_count) {
-      const int count = std::min(lane_count, NU - first);
+    for (int first = 0; first < NU; first += slope_count) {
+      const int count = std::min(slope_count, NU - first);
       const auto seed = [&](double slope) {
         for (int a = first; a < first + count; ++a) {
-          shape_.x[a / D][a % D].slopes[a - first] = slope;
-          shape_.mesh_velocity[a / D][a % D].slopes[a - first] = fluid.convection ? slope * fluid.shift : 0;
+          shape_.x[a / D][a % D].slopes.set(a - first, slope);
+          shape_.mesh_velocity[a / D][a % D].slopes.set(a - first, fluid.convection ? slope * fluid.shift : 0);
         }
       };
       seed(1);
