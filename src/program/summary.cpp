@@ -45,8 +45,8 @@ double memory_estimate(const Model& model, double unknowns) {
   const double sparse = 12 * (fluid_cells * fluid[1] + solid_cells * solid[1]);
   const double cells = fluid_cells + solid_cells;
   const double fill = size.dim == 2 ? 0.3 * std::log2(cells + 2) : 0.5 * std::cbrt(cells);
-  // Multigrid adds an incomplete factor to the matrix, a field split also its blocks, and Schwarz one more copy.
-  const double copies = (find_option("pc_type") == "mg" ? 2.5 : 6.2) + (size_of(model.mesh.comm) > 1 ? 1 : 0);
+  // Multigrid adds an incomplete factor to the matrix, and a field split also its blocks.
+  const double copies = find_option("pc_type") == "mg" || find_option("pc_type") == "blockilu" ? 1.7 : 5.4;
   return 1e8 * size_of(model.mesh.comm) + 400 * unknowns + dense + sparse * (solves_directly() ? 2.3 + fill : copies);
 }
 

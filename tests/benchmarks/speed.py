@@ -45,6 +45,11 @@ RACES = {
 }
 
 
+def fastest(options, ranks=1):
+    """The better of two runs, since a shared machine only ever adds time."""
+    return min((measure(options, ranks=ranks) for _ in range(2)), key=lambda cost: cost.seconds)
+
+
 def run_peer(arguments):
     """The seconds and the history."""
     with tempfile.TemporaryDirectory() as folder:
@@ -58,7 +63,7 @@ def peer():
     """The time to a stated accuracy. It needs the peer's Python, in build/peer or PEER_PYTHON."""
     table = Table("peer", "case", "goal", "Piola's error", "seconds", "peer's error", "seconds", "peer's time over Piola's")
     for name, (error, goal, options) in RACES.items():
-        own = min((measure(options, ranks=2) for _ in range(2)), key=lambda cost: cost.seconds)
+        own = fastest(options, ranks=2)
         seconds, history = min((run_peer(f"{name} --threads {n}") for n in (2, 1, 2, 1)), key=lambda run: run[0])
         errors = [f"{100 * value:.2f} %" for value in (goal, error(own.history), error(history))]
         times = [f"{value:.1f}" for value in (own.seconds, seconds)]
@@ -90,9 +95,9 @@ def machine():
     """Rates, memory and parallel efficiency of whole 3D steps, and where their time goes."""
     program = [EXECUTABLE.parent / "tests" / "kernel_benchmarks", "--benchmark_format=json"]
     rates = {row["name"]: row for row in json.loads(subprocess.check_output(program))["benchmarks"]}
-    case = f"{TUBE} -pc_type mg -ts_max_steps 3"
-    one, two = measure(case, "-ksp_view"), measure(case, ranks=2)
-    small, large = (measure(case, f"-ts_max_steps 1 -mesh_size_factor {size}") for size in (2, 0.57))
+    case = f"{TUBE} -pc_type mg -ts_max_steps 12"
+    one, two = fastest(case), fastest(case, ranks=2)
+    small, large = (fastest(f"{case} -ts_max_steps 1 -mesh_size_factor {size}") for size in (2, 0.57))
 
     # A product reads 8 bytes an entry; rows with the same pattern share their indices.
     _, seconds, flops = one.event("MatMult")
@@ -109,5 +114,6 @@ def machine():
         "growth of the memory": large.memory() / small.memory(),
     }.items():
         table.add(label, f"{value:.3g}")
-    for name in ("MatMult", "BlockILUSolve", "PCSetUp", "FluidJacobian", "SolidJacobian", "Condense", "Insert"):
+    phases = "MatMult BlockILUSolve PCSetUp FluidJacobian SolidJacobian Condense Insert SNESFunctionEval CellSolves"
+    for name in phases.split():
         table.add(f"share of {name}", f"{one.event(name)[1] / stepping[0]:.2f}")

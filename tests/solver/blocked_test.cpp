@@ -10,6 +10,7 @@
 #include "piola/petsc/matrices.hpp"
 #include "piola/petsc/option_database.hpp"
 #include "piola/petsc/owned.hpp"
+#include "piola/solver/blocked/row_groups.hpp"
 #include "piola/solver/blocked/types.hpp"
 
 namespace piola {
@@ -140,6 +141,17 @@ TEST(ParallelBlocked, EveryRankLearnsOfASingularMatrix) {
     check(PCSetUp(pc));
     check(PCGetFailedReason(pc, &reason));
     EXPECT_EQ(reason, PC_FACTOR_NUMERIC_ZEROPIVOT) << type;
+  }
+}
+
+TEST(ParallelRowGroups, MultiplyAsPetscDoes) {
+  for (const int idle : {-1, 1}) {
+    const Owned<Mat> grouped = Lattice{.idle_rank = idle}.matrix();
+    const Owned<Mat> plain = Lattice{.idle_rank = idle}.matrix();
+    multiply_by_groups(grouped);
+    PetscBool equal = PETSC_FALSE;
+    check(MatMultEqual(grouped, plain, 3, &equal));
+    EXPECT_EQ(equal, PETSC_TRUE) << idle;
   }
 }
 
