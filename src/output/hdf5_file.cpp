@@ -43,7 +43,7 @@ hid_t create_access() {
   return access;
 }
 
-/// At exit HDF5 closes what is open, and crashes or hangs on a file that cannot be written. This ends the process first.
+/// At exit HDF5 closes what is open, and crashes or hangs on a file that it cannot write. This ends the process first.
 void skip_shutdown() {
   static_cast<void>(std::atexit([] {
     static_cast<void>(std::fflush(nullptr));

@@ -61,7 +61,9 @@ def run_peer(arguments):
 
 def peer():
     """The time to a stated accuracy. It needs the peer's Python, in build/peer or PEER_PYTHON."""
-    table = Table("peer", "case", "goal", "Piola's error", "seconds", "peer's error", "seconds", "peer's time over Piola's")
+    table = Table(
+        "peer", "case", "goal", "Piola's error", "seconds", "peer's error", "seconds", "peer's time over Piola's"
+    )
     for name, (error, goal, options) in RACES.items():
         own = fastest(options, ranks=2)
         seconds, history = min((run_peer(f"{name} --threads {n}") for n in (2, 1, 2, 1)), key=lambda run: run[0])
