@@ -47,6 +47,10 @@ Tables pack(const Mesh& mesh, const Checkpoint& checkpoint) {
   const std::int64_t count = std::ssize(snapshot.states);
   Tables tables{KeyedRows{count * snapshot.fluid_width, {}}, KeyedRows{count * snapshot.solid_width, {}},
                 KeyedRows{1 + std::ssize(snapshot.states.back().lumped), {}}, checkpoint.wall.facets};
+  for (const int table : {0, 1}) {
+    const auto rows = std::ranges::count(mesh.cells, table, table_of);
+    tables[table].numbers.reserve(rows * tables[table].columns());
+  }
   std::size_t offset = 0;
   for (const Cell& cell : mesh.cells) {
     const int width = width_of(snapshot, table_of(cell));

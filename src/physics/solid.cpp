@@ -49,9 +49,9 @@ template <int D, int K>
 class FixedSolidKernel final : public SolidKernel {
   static constexpr CellSizes size{D, K};
   static constexpr int NB = size.nodes, NP = size.low_nodes, NT = size.trace_nodes, NS = size.solid / D;
-  // Where each operator starts: the weak gradient, by (node, direction); stabilisation; mass; the inverse mass of
-  // the gradient's basis; the points' volumes.
-  static constexpr int gradient_at = 0, penalty_at = NP * D * NS, mass_at = penalty_at + NS * NS;
+  // Where each operator starts: the weak gradient, by (node, direction); stabilisation, by facet; mass; the inverse
+  // mass of the gradient's basis; the points' volumes.
+  static constexpr int gradient_at = 0, penalty_at = NP * D * NS, mass_at = penalty_at + size.facets * NT * NT;
   static constexpr int low_inverse_at = mass_at + NB * NB, volumes_at = low_inverse_at + NP * NP;
 
   /// Weak gradients at the nodes of their basis: [node * D + direction][component].
@@ -83,7 +83,8 @@ class FixedSolidKernel final : public SolidKernel {
       }
     }
     for (int f = 0; f < size.facets; ++f) {
-      prepare_side(nodes, f, penalty * tables_.inverse_diameter(nodes, f), moments.data(), operators + penalty_at);
+      prepare_side(nodes, f, penalty * tables_.inverse_diameter(nodes, f), moments.data(),
+                   operators + penalty_at + f * NT * NT);
     }
     invert({low_mass, NP, NP});
     add_product(1, {low_mass, NP, NP}, {moments.data(), NP, D * NS}, {operators + gradient_at, NP, D * NS});
@@ -99,11 +100,9 @@ class FixedSolidKernel final : public SolidKernel {
         for (int i = 0; i < D; ++i) moments[c][i] += cell.operators[volumes_at + q] * low[c / D] * P[i][c % D];
       }
     }
-    double stretch[size.solid];
-    total_displacement(cell, stretch);
     double sums[D][NS] = {};
     add_transposed<NP * D, NS>(1, cell.operators + gradient_at, &moments[0][0], sums);
-    add_transposed<NS, NS>(1, cell.operators + penalty_at, stretch, sums);
+    add_springs(cell, sums);
     add_transposed<NB, NB>(cell.density, cell.operators + mass_at, acceleration, sums);
     for (int a = 0; a < size.solid; ++a) rows[a] = sums[a % D][a / D];
   }
@@ -120,15 +119,14 @@ class FixedSolidKernel final : public SolidKernel {
         add_product(1, tangent(i, k), gradient, half);
         add_transposed_product(gradient, half, block);
         for (int s = 0; s < NS; ++s) {
-          for (int t = 0; t < NS; ++t) {
-            result(s * D + i, t * D + k) = block(s, t) + (i == k ? cell.operators[penalty_at + s * NS + t] : 0);
-          }
+          for (int t = 0; t < NS; ++t) result(s * D + i, t * D + k) = block(s, t);
         }
       }
       for (int c = 0; c < NB * NB; ++c) {
         result(c / NB * D + i, c % NB * D + i) += acceleration_slope * cell.density * cell.operators[mass_at + c];
       }
     }
+    add_spring_stiffness(cell, result);
   }
 
   [[nodiscard]] double energy(const SolidCell& cell, const double* velocity) const override {
@@ -138,13 +136,10 @@ class FixedSolidKernel final : public SolidKernel {
       const double* low = &tables_.cell.low_values[q * NP];
       sum += cell.operators[volumes_at + q] * law_at(cell, gradients, low).energy(at_point(gradients.now, low));
     }
-    double stretch[size.solid];
-    total_displacement(cell, stretch);
-    double springs[D][NS] = {};
+    double forces[D][NS] = {};
+    sum += add_springs(cell, forces);
     double momenta[D][NS] = {};
-    add_transposed<NS, NS>(1, cell.operators + penalty_at, stretch, springs);
     add_transposed<NB, NB>(cell.density, cell.operators + mass_at, velocity, momenta);
-    for (int a = 0; a < size.solid; ++a) sum += springs[a % D][a / D] * stretch[a] / 2;
     for (int a = 0; a < size.cell_vector; ++a) sum += momenta[a % D][a / D] * velocity[a] / 2;
     return sum;
   }
@@ -158,7 +153,7 @@ class FixedSolidKernel final : public SolidKernel {
   }
 
   [[nodiscard]] double residual_flops() const override {
-    return 2.0 * D * (2 * NP * D * NS + NS * NS + NB * NB + 2 * tables_.cell.size() * NP * D);
+    return 2.0 * D * (2 * NP * D * NS + size.facets * NT * NT + NB * NB + 2 * tables_.cell.size() * NP * D);
   }
   [[nodiscard]] double jacobian_flops() const override {
     return 2.0 * D * D * NP * D * (NS * (NP * D + NS) + tables_.cell.size() * NP * D);
@@ -182,9 +177,8 @@ class FixedSolidKernel final : public SolidKernel {
         for (int c = 0; c < NP * D; ++c) {
           moments[c * NS + unknown[a]] += tables_.sides[f].low_values[q * NP + c / D] * area[c % D] * jump[a];
         }
-        for (int b = 0; b < 2 * NT; ++b)
-          springs[unknown[a] * NS + unknown[b]] += penalty * norm(area) * jump[a] * jump[b];
       }
+      for (int c = 0; c < NT * NT; ++c) springs[c] += penalty * norm(area) * jump[c / NT] * jump[c % NT];
     }
   }
 
@@ -198,10 +192,44 @@ class FixedSolidKernel final : public SolidKernel {
     }
   }
 
-  /// What the stabilisation acts on. It ignores a shift, and taking one off saves digits.
-  static void total_displacement(const SolidCell& cell, double* total) {
-    for (int a = 0; a < size.solid; ++a) {
-      total[a] = cell.displacement[a] - cell.displacement[a % D] + (cell.prestrain ? cell.prestrain[a] : 0);
+  /// Adds the forces of the stabilisation, which ties each trace to the cell, and returns its energy.
+  double add_springs(const SolidCell& cell, double (&sums)[D][NS]) const {
+    double energy = 0;
+    for (int f = 0; f < size.facets; ++f) {
+      const double* springs = cell.operators + penalty_at + f * NT * NT;
+      for (int i = 0; i < D; ++i) {
+        double jump[NT];
+        for (int n = 0; n < NT; ++n) {
+          const int trace = (NB + f * NT + n) * D + i;
+          const int inner = tables_.on_side[f][n] * D + i;
+          jump[n] = cell.displacement[trace] - cell.displacement[inner];
+          if (cell.prestrain != nullptr) jump[n] += cell.prestrain[trace] - cell.prestrain[inner];
+        }
+        for (int n = 0; n < NT; ++n) {
+          const double force = std::inner_product(jump, jump + NT, springs + n * NT, 0.0);
+          sums[i][NB + f * NT + n] += force;
+          sums[i][tables_.on_side[f][n]] -= force;
+          energy += force * jump[n] / 2;
+        }
+      }
+    }
+    return energy;
+  }
+
+  void add_spring_stiffness(const SolidCell& cell, Matrix result) const {
+    for (int f = 0; f < size.facets; ++f) {
+      const int traces = (NB + f * NT) * D;
+      for (int c = 0; c < NT * NT; ++c) {
+        const double spring = cell.operators[penalty_at + f * NT * NT + c];
+        const int row = tables_.on_side[f][c / NT] * D;
+        const int column = tables_.on_side[f][c % NT] * D;
+        for (int i = 0; i < D; ++i) {
+          result(traces + c / NT * D + i, traces + c % NT * D + i) += spring;
+          result(traces + c / NT * D + i, column + i) -= spring;
+          result(row + i, traces + c % NT * D + i) -= spring;
+          result(row + i, column + i) += spring;
+        }
+      }
     }
   }
 

@@ -41,7 +41,8 @@ double memory_estimate(const Model& model, double unknowns) {
   const auto solid = cell_entries(size.cell_vector, solid_traces, solid_traces);
   const auto fluid_cells = static_cast<double>(model.mesh.fluid_cell_count);
   const auto solid_cells = static_cast<double>(model.mesh.solid_cell_count);
-  const double dense = 8 * (fluid_cells * (fluid[0] + shape * shape) + solid_cells * solid[0]);
+  const double dense =
+      8 * (fluid_cells * (fluid[0] + shape * shape) + solid_cells * (solid[0] - size.cell_vector * solid_traces));
   const double sparse = 12 * (fluid_cells * fluid[1] + solid_cells * solid[1]);
   const double cells = fluid_cells + solid_cells;
   const double fill = size.dim == 2 ? 0.3 * std::log2(cells + 2) : 0.5 * std::cbrt(cells);

@@ -36,13 +36,14 @@ Jacobian::Jacobian(Equations& equations)
       if (own == 0) continue;
       const int height = static_cast<int>(rows.size()) - own;
       const int width = static_cast<int>(columns.size()) - own;
+      const int coupled = term->is_symmetric() ? 0 : height;
       cells_.push_back({rows.last(height),
                         columns.last(width),
                         rows[0],
                         {nullptr, own, own},
                         {nullptr, own, width},
-                        {nullptr, height, own}});
-      total += own * (own + width + height);
+                        {nullptr, coupled, own}});
+      total += own * (own + width + coupled);
     }
   }
   storage_.resize(total);
@@ -56,22 +57,21 @@ Jacobian::Jacobian(Equations& equations)
   }
 }
 
-void Jacobian::set_factors() {
-  const Units& units = equations_.units();
-  row_factors_ = units.equations;
-  column_factors_ = units.unknowns;
-  for (const PetscInt i : equations_.constraints().fixed()) row_factors_[i] = column_factors_[i] = 0;
+Jacobian::Factors Jacobian::factors() const {
+  Factors factors{equations_.units().equations, equations_.units().unknowns};
+  for (const PetscInt i : equations_.constraints().fixed()) factors.rows[i] = factors.columns[i] = 0;
   for (const auto& [index, leader] : layout_.followers()) {
-    column_factors_[index] = equations_.displacement_slope() * column_factors_[leader];
-    column_factors_[leader] *= equations_.velocity_slope();
+    factors.columns[index] = equations_.displacement_slope() * factors.columns[leader];
+    factors.columns[leader] *= equations_.velocity_slope();
   }
+  return factors;
 }
 
-void Jacobian::transform(const Element& element, Matrix block) {
+void Jacobian::transform(const Factors& factors, const Element& element, Matrix block) {
   const int dim = equations_.model().size.dim;
-  gather(column_factors_, element.columns, scratch_.data());
+  gather(factors.columns, element.columns, scratch_.data());
   for (int r = 0; r < block.rows; ++r) {
-    const double factor = row_factors_[element.rows[r]];
+    const double factor = factors.rows[element.rows[r]];
     for (int c = 0; c < block.columns; ++c) block(r, c) *= factor * scratch_[c];
   }
   const auto project = [dim](const Tensor& free, double* node, int stride) {
@@ -91,7 +91,7 @@ void Jacobian::transform(const Element& element, Matrix block) {
 
 void Jacobian::update(Vec state, double lead) {
   const LocalState local = moved_on(equations_, equations_.evaluate(state), lead);
-  set_factors();
+  const Factors scaling = factors();
   matrix_.begin();
   collectively(equations_.model().mesh.comm, [&] {
     std::vector<double> entries;
@@ -106,7 +106,7 @@ void Jacobian::update(Vec state, double lead) {
         {
           const Event::Scope scope(*event);
           term->jacobian(local, number, block);
-          transform(element, block);
+          transform(scaling, element, block);
         }
         if (element.own > 0) {
           const Event::Scope scope(condensing_);
@@ -135,9 +135,14 @@ void Jacobian::add_response(const Condensed& cell, double factor, double* own) {
   add_product(factor, cell.response, scratch_.data(), own);
 }
 
-void Jacobian::add_coupling(const Condensed& cell, double factor, const double* own, std::vector<double>& sums) {
+void Jacobian::add_coupling(const Condensed& cell, double factor, const double* own, const double* rows,
+                            std::vector<double>& sums) {
   std::fill_n(scratch_.begin(), cell.rows.size(), 0.0);
-  add_product(factor, cell.coupling, own, scratch_.data());
+  if (cell.coupling.rows > 0) {
+    add_product(factor, cell.coupling, own, scratch_.data());
+  } else {
+    add_product(factor, {rows, 1, cell.response.rows}, cell.response, {scratch_.data(), 1, cell.response.columns});
+  }
   scatter_add(scratch_.data(), cell.rows, sums);
 }
 
@@ -157,7 +162,7 @@ void Jacobian::condense(Vec right_side, Vec traces, Vec solution) {
   for (const Condensed& cell : cells_) {
     std::fill_n(&x[cell.first], cell.inverse.rows, 0.0);
     add_product(1, cell.inverse, &b[cell.first], &x[cell.first]);
-    add_coupling(cell, -1, &x[cell.first], local_);
+    add_coupling(cell, -1, &x[cell.first], &b[cell.first], local_);
   }
   layout_.reduce_ghosts(local_);
   const WriteEntries g(traces);
@@ -188,11 +193,11 @@ void Jacobian::multiply(Vec x, Vec y) {
     const int count = cell.inverse.rows;
     own.assign(&from[cell.first], &from[cell.first] + count);
     add_response(cell, 1, own.data());
-    add_coupling(cell, 1, own.data(), sums);
     A.assign(cell.inverse.data, cell.inverse.data + count * count);
     invert({A.data(), count, count});
     std::fill_n(&to[cell.first], count, 0.0);
     add_product(1, {A.data(), count, count}, own.data(), &to[cell.first]);
+    add_coupling(cell, 1, own.data(), &to[cell.first], sums);
   }
   layout_.reduce_ghosts(sums);
   follow(-1, from, to);

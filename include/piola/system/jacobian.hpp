@@ -7,7 +7,8 @@
 namespace piola {
 
 /// The derivative of the Equations, statically condensed. With a cell's block split as [A B; C D], its own unknowns
-/// first, it keeps A^-1, A^-1 B and C, and assembles D - C A^-1 B. All calls are collective.
+/// first, it keeps A^-1, A^-1 B and C, and assembles D - C A^-1 B. A symmetric block needs no C, since C A^-1 is the
+/// transpose of A^-1 B. All calls are collective.
 class Jacobian {
  public:
   explicit Jacobian(Equations& equations);
@@ -28,18 +29,23 @@ class Jacobian {
   struct Condensed {
     std::span<const PetscInt> rows, columns;  ///< past its own
     PetscInt first;
-    Matrix inverse, response, coupling;  ///< A^-1, A^-1 B and C
+    Matrix inverse, response, coupling;  ///< A^-1, A^-1 B and C, which has no rows in a symmetric block
+  };
+  /// Local arrays that scale a physical block, with 0 for what is fixed.
+  struct Factors {
+    std::vector<double> rows, columns;
   };
 
-  void set_factors();
+  [[nodiscard]] Factors factors() const;
   /// Turns a physical block into one of the scaled, constrained equations.
-  void transform(const Element& element, Matrix block);
+  void transform(const Factors& factors, const Element& element, Matrix block);
   /// Puts the traces with their ghosts in `local_`.
   void spread(std::span<const double> traces);
   /// own += factor A^-1 B traces, with the traces in `local_`.
   void add_response(const Condensed& cell, double factor, double* own);
-  /// sums += factor C own.
-  void add_coupling(const Condensed& cell, double factor, const double* own, std::vector<double>& sums);
+  /// sums += factor C own, where `rows` is A own.
+  void add_coupling(const Condensed& cell, double factor, const double* own, const double* rows,
+                    std::vector<double>& sums);
   /// to[displacement] += factor * the change that from[leader] gives it.
   void follow(double factor, std::span<const double> from, std::span<double> to) const;
 
@@ -48,7 +54,6 @@ class Jacobian {
   TraceMatrix matrix_;
   std::vector<Condensed> cells_;
   std::vector<double> storage_;
-  std::vector<double> row_factors_, column_factors_;
   std::vector<double> local_, scratch_;
   std::vector<Event> term_events_;
   Event condensing_{"Condense"}, inserting_{"Insert"}, substituting_{"CellSolves"};

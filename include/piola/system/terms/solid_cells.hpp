@@ -20,6 +20,8 @@ class SolidCells final : public Term {
   [[nodiscard]] PetscInt element_count() const override { return static_cast<PetscInt>(model_.solid_cells.size()); }
   [[nodiscard]] Element element(PetscInt number) const override;
   void jacobian(const LocalState& state, PetscInt number, Matrix block) override;
+  /// Its forces are the gradient of an energy.
+  [[nodiscard]] bool is_symmetric() const override { return true; }
 
   [[nodiscard]] double energy(const LocalState& state);
   [[nodiscard]] std::vector<Tensor> cauchy_stress(const LocalState& state, PetscInt cell, const SamplePoints& points);

@@ -38,6 +38,8 @@ class Term {
   [[nodiscard]] virtual Element element(PetscInt number) const = 0;
   /// Writes all of an element's block.
   virtual void jacobian(const LocalState& state, PetscInt number, Matrix block) = 0;
+  /// Whether its blocks are symmetric, which spares storing a part of them.
+  [[nodiscard]] virtual bool is_symmetric() const { return false; }
 };
 
 }  // namespace piola
