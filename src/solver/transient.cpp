@@ -34,7 +34,6 @@ Transient::Transient(const Model& model)
     : equations_(model, Regime::transient),
       state_(equations_.create_state()),
       history_(equations_.create_state()),
-      zero_(equations_.create_state()),
       ts_(create_ts(model)),
       snes_(snes_of(ts_)),
       newton_(equations_, snes_),
@@ -137,8 +136,9 @@ void Transient::replay(std::int64_t last_step) {
 
 void Transient::begin_solve(Vec guess) {
   phase_ = Phase::reading_formula;
-  check(SNESTSFormJacobian(snes_, zero_, newton_.matrix(), newton_.matrix(), ts_));
-  check(SNESTSFormFunction(snes_, zero_, history_, ts_));
+  const Owned<Vec> zero = equations_.create_state();
+  check(SNESTSFormJacobian(snes_, zero, newton_.matrix(), newton_.matrix(), ts_));
+  check(SNESTSFormFunction(snes_, zero, history_, ts_));
   phase_ = Phase::solving;
   newton_.begin(stage_, history_, guess);
 }

@@ -52,7 +52,7 @@ class Transient final : public Simulation {
   [[nodiscard]] std::string failure_text() const;
 
   Equations equations_;
-  Owned<Vec> state_, history_, zero_;
+  Owned<Vec> state_, history_;
   Owned<TS> ts_;
   SNES snes_;
   Newton newton_;
