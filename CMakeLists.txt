@@ -41,7 +41,12 @@ find_path(GMSH_INCLUDE_DIR gmsh.h REQUIRED)
 find_library(METIS_LIBRARY metis REQUIRED)
 find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
 
-if(NOT HDF5_IS_PARALLEL)
+# The header knows; CMake's HDF5_IS_PARALLEL is false for a parallel HDF5 2.
+include(CheckSymbolExists)
+set(CMAKE_REQUIRED_INCLUDES ${HDF5_INCLUDE_DIRS})
+check_symbol_exists(H5_HAVE_PARALLEL H5pubconf.h PIOLA_PARALLEL_HDF5)
+if(NOT PIOLA_PARALLEL_HDF5)
+  unset(PIOLA_PARALLEL_HDF5 CACHE)
   message(FATAL_ERROR "The HDF5 in ${HDF5_INCLUDE_DIRS} is serial. Set HDF5_ROOT to one built with MPI.")
 endif()
 
