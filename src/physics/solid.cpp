@@ -164,21 +164,16 @@ class FixedSolidKernel final : public SolidKernel {
     for (int q = 0; q < tables_.trace.size(); ++q) {
       const Tensor G = cell_jacobian(tables_.sides[f], q, nodes, D);
       const Point area = std::copysign(tables_.trace.weights[q], determinant(G)) * (cofactor(G) * tables_.normals[f]);
-      // The jump, trace less cell, from the 2 NT unknowns that it depends on.
-      int unknown[2 * NT];
-      double jump[2 * NT];
+      // The moments and the springs act on the jump: the trace less the cell.
+      const double* shapes = &tables_.trace.values[q * NT];
       for (int n = 0; n < NT; ++n) {
-        unknown[n] = NB + f * NT + n;
-        unknown[NT + n] = tables_.on_side[f][n];
-        jump[n] = tables_.trace.values[q * NT + n];
-        jump[NT + n] = -jump[n];
-      }
-      for (int a = 0; a < 2 * NT; ++a) {
         for (int c = 0; c < NP * D; ++c) {
-          moments[c * NS + unknown[a]] += tables_.sides[f].low_values[q * NP + c / D] * area[c % D] * jump[a];
+          const double moment = tables_.sides[f].low_values[q * NP + c / D] * area[c % D] * shapes[n];
+          moments[c * NS + NB + f * NT + n] += moment;
+          moments[c * NS + tables_.on_side[f][n]] -= moment;
         }
       }
-      for (int c = 0; c < NT * NT; ++c) springs[c] += penalty * norm(area) * jump[c / NT] * jump[c % NT];
+      for (int c = 0; c < NT * NT; ++c) springs[c] += penalty * norm(area) * shapes[c / NT] * shapes[c % NT];
     }
   }
 

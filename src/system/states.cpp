@@ -118,8 +118,8 @@ Snapshot empty_snapshot(const Model& model) {
 
 StoredState pack_state(const Model& model, std::span<const double> values, double time) {
   StoredState stored{time, {}, {}};
-  stored.closures.reserve(model.fluid_cells.size() * model.size.fluid +
-                          model.solid_cells.size() * 2 * model.size.solid);
+  const Snapshot shape = empty_snapshot(model);
+  stored.closures.reserve(model.fluid_cells.size() * shape.fluid_width + model.solid_cells.size() * shape.solid_width);
   for (PetscInt cell = 0; cell < std::ssize(model.mesh.cells); ++cell) {
     for (const PetscInt i : model.layout.closure(cell)) stored.closures.push_back(values[i]);
   }
