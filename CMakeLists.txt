@@ -4,6 +4,7 @@ project(Piola VERSION 0.1.0 LANGUAGES C CXX)
 option(PIOLA_NATIVE "Tune for this machine's processor; turn off for portable binaries" ON)
 option(PIOLA_WERROR "Treat compiler warnings as errors" OFF)
 option(PIOLA_TESTS "Build the tests" OFF)
+option(PIOLA_SANITIZE "Build with assertions and the address and undefined-behaviour sanitizers" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -12,6 +13,12 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+if(PIOLA_SANITIZE)
+  set(CMAKE_CXX_FLAGS_RELEASE "-Og -g1")
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=undefined)
+  add_compile_options(${sanitizers} -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+  add_link_options(${sanitizers})
+endif()
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 # A PETSc named by PETSC_DIR comes first, and so do the MPI and HDF5 that it built for itself.
@@ -79,7 +86,8 @@ target_compile_options(piola_internals INTERFACE -Wall -Wextra -Wpedantic -Wno-p
 target_link_libraries(piola_internals INTERFACE PkgConfig::PETSC MPI::MPI_CXX HDF5::HDF5 fmt::fmt
   PkgConfig::MUPARSER PkgConfig::YAML_CPP ZLIB::ZLIB ${GMSH_LIBRARY} ${METIS_LIBRARY} ${CMAKE_DL_LIBS})
 
-file(GLOB sources CONFIGURE_DEPENDS src/*/*.cpp src/*/*/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+list(REMOVE_ITEM sources "${PROJECT_SOURCE_DIR}/src/main.cpp")
 add_library(piola_library SHARED ${sources})
 set_target_properties(piola_library PROPERTIES OUTPUT_NAME piola EXPORT_NAME piola VERSION ${PROJECT_VERSION}
   SOVERSION ${PROJECT_VERSION_MAJOR})
@@ -89,9 +97,9 @@ target_compile_features(piola_library INTERFACE cxx_std_11)
 target_compile_options(piola_library PRIVATE -fno-semantic-interposition)
 target_link_options(piola_library PRIVATE LINKER:-Bsymbolic-functions)
 
-file(GLOB kernels CONFIGURE_DEPENDS src/element/dense*.cpp src/physics/*.cpp src/physics/*/*.cpp)
-set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS "$<$<CONFIG:Release>:-O3>;-ffp-contract=fast"
-  SKIP_PRECOMPILE_HEADERS ON)
+file(GLOB_RECURSE kernels CONFIGURE_DEPENDS src/element/dense*.cpp src/physics/*.cpp)
+set_source_files_properties(${kernels} PROPERTIES SKIP_PRECOMPILE_HEADERS ON
+  COMPILE_OPTIONS "$<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${PIOLA_SANITIZE}>>>:-O3>;-ffp-contract=fast")
 
 # Precompiled headers shorten a clean build, but would defeat a compiler cache.
 if(NOT CMAKE_CXX_COMPILER_LAUNCHER AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
@@ -104,11 +112,18 @@ add_executable(piola src/main.cpp)
 target_link_libraries(piola PRIVATE piola_library)
 
 # The program looks for shipped files under share/piola, also in the build tree.
-file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/piola")
+if(IS_SYMLINK "${PROJECT_BINARY_DIR}/share/piola/python")
+  file(REMOVE "${PROJECT_BINARY_DIR}/share/piola/python")
+endif()
+file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/piola/python")
 foreach(folder options meshes)
   file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${folder}" "${PROJECT_BINARY_DIR}/share/piola/${folder}" SYMBOLIC)
 endforeach()
-file(CREATE_LINK "${PROJECT_SOURCE_DIR}/src/plot" "${PROJECT_BINARY_DIR}/share/piola/python" SYMBOLIC)
+set(python_packages src/plot/piola_plot src/meshing/piola_mesh)
+foreach(package ${python_packages})
+  cmake_path(GET package FILENAME name)
+  file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${package}" "${PROJECT_BINARY_DIR}/share/piola/python/${name}" SYMBOLIC)
+endforeach()
 
 find_program(PIOLA_PYTHON python3 HINTS /usr/bin DOC "The Python of piola-plot: 3.10 or later, with h5py and matplotlib")
 if(NOT PIOLA_PYTHON)
@@ -124,7 +139,7 @@ install(TARGETS piola_library EXPORT piola_targets DESTINATION lib INCLUDES DEST
 install(FILES include/piola/piola.hpp DESTINATION include/piola)
 install(DIRECTORY options meshes tutorials DESTINATION share/piola USE_SOURCE_PERMISSIONS OPTIONAL
   PATTERN first-run EXCLUDE PATTERN output EXCLUDE)
-install(DIRECTORY src/plot/piola_plot DESTINATION share/piola/python PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY ${python_packages} DESTINATION share/piola/python PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY docs DESTINATION share/doc/piola)
 install(FILES README.md LICENSE CITATION.cff DESTINATION share/doc/piola OPTIONAL)
 

@@ -1,0 +1,1 @@
+"""Turns the meshes and surfaces of other programs into Gmsh files for Piola."""
