@@ -31,7 +31,7 @@ Recorder::Recorder(const Case& setup, const Options& options, const Mesh& mesh)
       settings_(setup.output),
       stepping_(setup.time),
       options_text_(rerun_text(setup, options)),
-      outlets_(outlet_names(setup)),
+      outlets_(outlet_names(setup.conditions)),
       monitors_(setup, mesh),
       fields_(mesh),
       progress_(setup.time) {

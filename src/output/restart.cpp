@@ -90,14 +90,6 @@ std::optional<Checkpoint> prepare_directory(const RunDirectory& directory, const
   return std::move(start->checkpoint);
 }
 
-std::vector<std::string> outlet_names(const Case& setup) {
-  std::vector<std::string> names;
-  for (const Condition& condition : setup.conditions) {
-    if (condition.kind == ConditionKind::windkessel) names.push_back(comparable_name(condition.groups.names.front()));
-  }
-  return names;
-}
-
 void reorder_outlets(const std::vector<std::string>& names, Checkpoint& checkpoint) {
   if (!std::ranges::is_permutation(names, checkpoint.outlets)) return;
   for (StoredState& state : checkpoint.snapshot.states) {

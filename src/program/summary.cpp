@@ -10,24 +10,6 @@
 namespace piola {
 namespace {
 
-std::string condition_text(const Model& model, const Rule& rule) {
-  std::vector<std::string> parts;
-  if (rule.border == Border::interface) parts.emplace_back("coupled");
-  for (const Condition* condition : {rule.main, rule.support, rule.motion}) {
-    if (condition != nullptr) parts.push_back(condition->groups.option);
-  }
-  if (rule.border != Border::interface && model.exact) return "manufactured";
-  if (parts.empty()) parts.emplace_back(rule.border == Border::fluid ? "wall" : "free");
-  if (rule.slides && !rule.is(ConditionKind::slip)) parts.emplace_back("-ale_slide");
-  return joined(parts);
-}
-
-std::string time_text(const Case& setup) {
-  if (setup.time.steady) return "steady";
-  return fmt::format("{}, step {:g}, {} scheme", setup.time.bdf_order == 1 ? "backward Euler" : "BDF2", setup.time.step,
-                     setup.scheme == Scheme::conservative ? "conservative" : "nonconservative");
-}
-
 /// In bytes, over all ranks. The factors are fitted to measured peaks.
 double memory_estimate(const Model& model, double unknowns) {
   const CellSizes& size = model.size;
@@ -70,14 +52,17 @@ std::string summary_text(const Model& model) {
   for (const Rule& rule : model.boundaries.rules()) {
     const char* side = rule.border == Border::fluid ? "fluid" : rule.border == Border::solid ? "solid" : "both";
     text += fmt::format("  boundary   {:<20} {:<5} {:>8} facets   {}\n", groups_text(mesh, rule), side, rule.facets,
-                        condition_text(model, rule));
+                        model.exact && rule.border != Border::interface ? "manufactured" : conditions_text(rule));
   }
   const std::int64_t unknowns = global_count(mesh.comm, model.layout.state_count());
   text += fmt::format("  unknowns   {}, of which {} are left after condensation\n", unknowns,
                       global_count(mesh.comm, model.layout.trace_count()));
   text +=
       fmt::format("  memory     about {:.2g} GB in all\n", memory_estimate(model, static_cast<double>(unknowns)) / 1e9);
-  return text + "  time       " + time_text(setup);
+  const char* scheme = setup.time.steady                      ? ""
+                       : setup.scheme == Scheme::conservative ? ", conservative scheme"
+                                                              : ", nonconservative scheme";
+  return text + "  time       " + time_text(setup.time) + scheme;
 }
 
 }  // namespace piola

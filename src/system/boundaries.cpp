@@ -62,6 +62,17 @@ std::string groups_text(const Mesh& mesh, const Rule& rule) {
   return names.empty() ? "no group" : joined(names, ", ");
 }
 
+std::string conditions_text(const Rule& rule) {
+  std::vector<std::string> parts;
+  if (rule.border == Border::interface) parts.emplace_back("coupled");
+  for (const Condition* condition : {rule.main, rule.support, rule.motion}) {
+    if (condition != nullptr) parts.push_back(condition->groups.option);
+  }
+  if (parts.empty()) parts.emplace_back(rule.border == Border::fluid ? "wall" : "free");
+  if (rule.slides && !rule.is(ConditionKind::slip)) parts.emplace_back("-ale_slide");
+  return joined(parts);
+}
+
 Boundaries::Boundaries(const Case& setup, const Mesh& mesh) {
   find_rules(mesh);
   // A condition whose group runs over fluid and solid gives way to one that can only be meant for one of them.

@@ -1,5 +1,7 @@
 #include "piola/system/layout.hpp"
 
+#include <numeric>
+
 #include "piola/mesh/limits.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
@@ -19,8 +21,8 @@ Unknown kind_at(const Mesh& mesh, PetscInt point, Layout::Field field) {
 
 }  // namespace
 
-Layout::Layout(const Mesh& mesh, bool moving, int lumped_count)
-    : size_(mesh.dim, mesh.order), lumped_count_(lumped_count) {
+Layout::Layout(const Mesh& mesh, Traces /*traces*/, bool moving, int lumped_count)
+    : mesh_(mesh), size_(mesh.dim, mesh.order), lumped_count_(lumped_count) {
   count_unknowns(mesh, moving);
   const std::vector<PetscInt> owned = owned_points(mesh);
   const auto cells = static_cast<PetscInt>(mesh.cells.size());
@@ -100,6 +102,12 @@ PetscInt Layout::first(PetscInt point, Field field) const {
   return offset;
 }
 
+std::vector<PetscInt> Layout::on_facet(PetscInt cell, int facet, Field field) const {
+  std::vector<PetscInt> indices(field == pressure ? size_.trace_nodes : size_.trace_vector);
+  std::iota(indices.begin(), indices.end(), first(mesh_.first_facet + mesh_.cells[cell].facets[facet], field));
+  return indices;
+}
+
 void Layout::link_ghosts(const Mesh& mesh) {
   const int rank = rank_of(mesh.comm);
   const std::vector<int> owners = point_owners(mesh);
@@ -172,6 +180,12 @@ void Layout::update_ghosts(std::span<double> local) const {
 void Layout::reduce_ghosts(std::span<double> local, MPI_Op operation) const {
   check(PetscSFReduceBegin(ghosts_, MPI_DOUBLE, local.data() + state_count_, local.data(), operation));
   check(PetscSFReduceEnd(ghosts_, MPI_DOUBLE, local.data() + state_count_, local.data(), operation));
+}
+
+void Layout::settle(std::span<double> local) const {
+  combine(local, MPI_MAX);
+  std::ranges::replace(local, unset, 0.0);
+  local[nowhere()] = 0;
 }
 
 void Layout::combine(std::span<double> local, MPI_Op operation) const {

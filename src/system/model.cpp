@@ -58,6 +58,18 @@ std::vector<const SolidSettings*> find_materials(const Model& model) {
   return materials;
 }
 
+std::vector<LumpedUnknown> list_lumped(const Model& model) {
+  std::vector<LumpedUnknown> lumped;
+  const std::vector<std::string> names = outlet_names(model.setup.conditions);
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    const std::vector<double>& numbers = model.boundaries.outlets()[i]->numbers;
+    lumped.push_back({names[i] + ".pressure", numbers[3]});
+    lumped.push_back({names[i] + ".capacitor", numbers[3], numbers[1] > 0});
+  }
+  if (model.keeps_volume) lumped.push_back({"volume"});
+  return lumped;
+}
+
 Side make_side(const Model& model, PetscInt cell, int facet, const Rule& rule) {
   const CellSizes& size = model.size;
   const std::span<const PetscInt> closure = model.layout.closure(cell);
@@ -89,7 +101,8 @@ Model::Model(const Case& description, const Mesh& grid)
       boundaries(setup, mesh),
       moving(has_fluid() && (boundaries.has_interface() || boundaries.has_moving_wall() || exact)),
       keeps_volume(setup.time.steady && boundaries.has_interface() && !boundaries.has_open_facet()),
-      layout(mesh, moving, 2 * static_cast<int>(boundaries.outlets().size()) + (keeps_volume ? 1 : 0)) {
+      lumped(list_lumped(*this)),
+      layout(mesh, setup.traces, moving, static_cast<int>(lumped.size())) {
   for (PetscInt cell = 0; cell < std::ssize(mesh.cells); ++cell) {
     (mesh.cells[cell].region == Region::fluid ? fluid_cells : solid_cells).push_back(cell);
     for (int facet = 0; facet < size.facets; ++facet) {

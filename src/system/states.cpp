@@ -11,16 +11,6 @@ namespace {
 
 using Field = std::function<Point(const Point&)>;
 
-/// Where nothing has been written yet; any value wins over it.
-constexpr double unset = std::numeric_limits<double>::lowest();
-
-/// Collective. Gives each unknown the value that some rank has set, or 0.
-void settle(const Layout& layout, std::vector<double>& values) {
-  layout.combine(values, MPI_MAX);
-  std::ranges::replace(values, unset, 0.0);
-  values[layout.nowhere()] = 0;
-}
-
 /// Projects a field on the solid's cells and facets. `half` is 0 for the velocity and 1 for the displacement.
 void project_on_solid(const Model& model, const Field& field, int half, std::span<double> values) {
   const CellSizes& size = model.size;
@@ -39,20 +29,11 @@ void project_on_solid(const Model& model, const Field& field, int half, std::spa
   }
 }
 
-void start_outlets(const Model& model, std::span<double> values) {
-  int number = 0;
-  for (const Condition* outlet : model.boundaries.outlets()) {
-    const double pressure = outlet->numbers[3];
-    values[model.layout.lumped(number++)] = pressure;
-    values[model.layout.lumped(number++)] = pressure;
-  }
-}
-
 }  // namespace
 
 std::vector<double> initial_values(const Model& model) {
   const Case& setup = model.setup;
-  std::vector<double> values(model.layout.local_count(), unset);
+  std::vector<double> values(model.layout.local_count(), Layout::unset);
   collectively(model.mesh.comm, [&] {
     if (model.exact) {
       project_on_solid(
@@ -69,8 +50,8 @@ std::vector<double> initial_values(const Model& model) {
       ++half;
     }
   });
-  start_outlets(model, values);
-  settle(model.layout, values);
+  for (int i = 0; i < std::ssize(model.lumped); ++i) values[model.layout.lumped(i)] = model.lumped[i].initial;
+  model.layout.settle(values);
   return values;
 }
 
@@ -97,7 +78,7 @@ bool needs_projection(const Model& model, std::span<const double> initial) {
 void set_initial_pressure(const Model& model, std::span<double> values) {
   const CellSizes& size = model.size;
   const std::optional<Formula>& pressure = model.setup.prestress_pressure;
-  std::vector<double> pressures(values.size(), unset);
+  std::vector<double> pressures(values.size(), Layout::unset);
   collectively(model.mesh.comm, [&] {
     for (const PetscInt cell : model.fluid_cells) {
       const double value = pressure ? (*pressure)(model.centre(cell), 0) : 0;
@@ -109,38 +90,7 @@ void set_initial_pressure(const Model& model, std::span<double> values) {
     }
   });
   model.layout.combine(pressures, MPI_MAX);
-  for (std::size_t i = 0; i < values.size(); ++i) values[i] = pressures[i] == unset ? values[i] : pressures[i];
-}
-
-Snapshot empty_snapshot(const Model& model) {
-  return {.fluid_width = model.size.fluid, .solid_width = 2 * model.size.solid, .states = {}};
-}
-
-StoredState pack_state(const Model& model, std::span<const double> values, double time) {
-  StoredState stored{time, {}, {}};
-  const Snapshot shape = empty_snapshot(model);
-  stored.closures.reserve(model.fluid_cells.size() * shape.fluid_width + model.solid_cells.size() * shape.solid_width);
-  for (PetscInt cell = 0; cell < std::ssize(model.mesh.cells); ++cell) {
-    for (const PetscInt i : model.layout.closure(cell)) stored.closures.push_back(values[i]);
-  }
-  for (int i = 0; i < 2 * std::ssize(model.boundaries.outlets()); ++i)
-    stored.lumped.push_back(values[model.layout.lumped(i)]);
-  return stored;
-}
-
-std::vector<double> unpack_state(const Model& model, const StoredState& stored) {
-  std::vector<double> values(model.layout.local_count(), unset);
-  const double* next = stored.closures.data();
-  for (PetscInt cell = 0; cell < std::ssize(model.mesh.cells); ++cell) {
-    scatter(next, model.layout.closure(cell), values);
-    next += model.layout.closure(cell).size();
-  }
-  start_outlets(model, values);
-  if (stored.lumped.size() == 2 * model.boundaries.outlets().size()) {
-    std::ranges::copy(stored.lumped, values.begin() + model.layout.lumped(0));
-  }
-  settle(model.layout, values);
-  return values;
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = pressures[i] == Layout::unset ? values[i] : pressures[i];
 }
 
 }  // namespace piola

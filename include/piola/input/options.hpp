@@ -5,7 +5,6 @@
 #include <string>
 #include <vector>
 
-#include "piola/input/case.hpp"
 #include "piola/input/option.hpp"
 #include "piola/petsc/session.hpp"
 
@@ -38,8 +37,5 @@ class Options {
 /// Collective, and needs only MPI. `arguments` is the command line without the program's name. It overrides the files
 /// that it names, which rank 0 reads.
 Options read_options(MPI_Comm comm, const std::vector<std::string>& arguments);
-
-/// Collective, and needs only MPI. Validates all that can be without the mesh. Rank 0 reads the tables.
-Case read_case(MPI_Comm comm, const Options& options);
 
 }  // namespace piola

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "piola/input/case.hpp"
 #include "piola/input/options.hpp"
 
 namespace piola {

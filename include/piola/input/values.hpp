@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "piola/input/case.hpp"
+#include "piola/input/case/group_names.hpp"
 #include "piola/input/option.hpp"
 
 namespace piola {

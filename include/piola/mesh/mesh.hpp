@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "piola/element/point.hpp"
-#include "piola/input/case.hpp"
+#include "piola/input/case/mesh.hpp"
 #include "piola/petsc/owned.hpp"
 
 namespace piola {

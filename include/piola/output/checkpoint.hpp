@@ -5,6 +5,7 @@
 
 #include "piola/output/history.hpp"
 #include "piola/output/keyed_rows.hpp"
+#include "piola/system/snapshot.hpp"
 #include "piola/system/solution.hpp"
 
 namespace piola {

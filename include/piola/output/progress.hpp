@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "piola/input/case.hpp"
+#include "piola/input/case/time.hpp"
 #include "piola/system/solution.hpp"
 
 namespace piola {

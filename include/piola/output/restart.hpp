@@ -17,9 +17,6 @@ inline bool goes_on_from(const Checkpoint& checkpoint, bool steady_run) {
 std::optional<Checkpoint> prepare_directory(const RunDirectory& directory, const OutputSettings& settings,
                                             bool steady_run, const Mesh& mesh);
 
-/// The names by which a checkpoint knows a case's Windkessel outlets.
-std::vector<std::string> outlet_names(const Case& setup);
-
 /// Puts the stored outlets' unknowns in the order of `names`, if those are the same outlets.
 void reorder_outlets(const std::vector<std::string>& names, Checkpoint& checkpoint);
 

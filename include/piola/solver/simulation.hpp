@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "piola/system/model.hpp"
+#include "piola/system/snapshot.hpp"
 #include "piola/system/solution.hpp"
 
 namespace piola {

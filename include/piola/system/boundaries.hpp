@@ -62,4 +62,7 @@ class Boundaries {
 /// The groups of a rule's facets, for messages.
 std::string groups_text(const Mesh& mesh, const Rule& rule);
 
+/// What acts on them, for the summary of a run.
+std::string conditions_text(const Rule& rule);
+
 }  // namespace piola

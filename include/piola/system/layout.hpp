@@ -4,6 +4,7 @@
 #include <petscsf.h>
 
 #include <cstdint>
+#include <limits>
 #include <span>
 #include <vector>
 
@@ -11,6 +12,8 @@
 #include "piola/physics/cell_sizes.hpp"
 
 namespace piola {
+
+enum class Traces;
 
 enum class Unknown : std::uint8_t {
   fluid_trace,
@@ -43,7 +46,7 @@ class Layout {
   };
 
   /// Collective. Without `moving`, the closures' mesh displacements are all `nowhere`.
-  Layout(const Mesh& mesh, bool moving, int lumped_count);
+  Layout(const Mesh& mesh, Traces traces, bool moving, int lumped_count);
 
   [[nodiscard]] PetscInt trace_count() const { return trace_count_; }
   [[nodiscard]] PetscInt state_count() const { return state_count_; }
@@ -60,6 +63,9 @@ class Layout {
   [[nodiscard]] PetscInt lumped(int number) const { return first_lumped_ + number; }
   /// Of a field on a DMPlex point; -1 if it has none there.
   [[nodiscard]] PetscInt first(PetscInt point, Field field) const;
+  /// The local indices of the velocity, pressure or solid's displacement on a facet of a cell, node by node in the
+  /// order of the facet's basis. The cell may lie in either region, as long as the facet has that field.
+  [[nodiscard]] std::vector<PetscInt> on_facet(PetscInt cell, int facet, Field field) const;
   /// As CellSizes lays it out; for a solid cell the velocities, then the displacements.
   [[nodiscard]] std::span<const PetscInt> closure(PetscInt cell) const {
     return {closures_.data() + closure_starts_[cell], closures_.data() + closure_starts_[cell + 1]};
@@ -74,6 +80,11 @@ class Layout {
   /// Collective. Both in turn, so that every rank has the result.
   void combine(std::span<double> local, MPI_Op operation = MPI_SUM) const;
 
+  /// Marks an entry of a local array that this rank has not written.
+  static constexpr double unset = std::numeric_limits<double>::lowest();
+  /// Collective. Gives each unknown the value that some rank has written, or else 0.
+  void settle(std::span<double> local) const;
+
  private:
   void count_unknowns(const Mesh& mesh, bool moving);
   void place(const Mesh& mesh, PetscInt point, Field field);
@@ -82,6 +93,7 @@ class Layout {
   void number_traces(MPI_Comm comm);
   void list_closures(const Mesh& mesh, bool moving);
 
+  const Mesh& mesh_;
   CellSizes size_;
   int lumped_count_;
   Owned<PetscSection> section_;

@@ -11,6 +11,7 @@
 #include "piola/system/boundaries.hpp"
 #include "piola/system/chambers.hpp"
 #include "piola/system/layout.hpp"
+#include "piola/system/lumped.hpp"
 
 namespace piola {
 
@@ -57,6 +58,7 @@ struct Model {
   bool moving;  ///< the fluid's mesh can move
   /// A steady fluid inside a solid, whose volume sets its pressure. That takes the last lumped unknown.
   bool keeps_volume;
+  std::vector<LumpedUnknown> lumped;  ///< number i is at `layout.lumped(i)`
   Layout layout;
   std::vector<PetscInt> fluid_cells, solid_cells;
   std::vector<const SolidSettings*> materials;  ///< by group set

@@ -46,24 +46,4 @@ struct StepReport {
   double wall_seconds = 0;
 };
 
-/// One state in a form that no partition changes.
-struct StoredState {
-  double time = 0;
-  /// For each of this rank's cells in turn its closure: `Snapshot::fluid_width` or `solid_width` numbers in physical
-  /// units. What neighbours share is repeated.
-  std::vector<double> closures;
-  /// The outlets' unknowns, the same on all ranks.
-  std::vector<double> lumped;
-};
-
-/// All that the time stepper needs to go on.
-struct Snapshot {
-  bool steady = false;
-  std::int64_t step = 0;
-  double next_dt = 0;
-  int fluid_width = 0;
-  int solid_width = 0;
-  std::vector<StoredState> states;  ///< up to three, the newest last
-};
-
 }  // namespace piola

@@ -1,4 +1,4 @@
-#include "piola/input/case_materials.hpp"
+#pragma once
 
 #include <fmt/core.h>
 
@@ -6,11 +6,12 @@
 #include <set>
 
 #include "piola/input/option_table.hpp"
+#include "piola/input/options.hpp"
 #include "piola/input/text.hpp"
 #include "piola/input/values.hpp"
+#include "piola/physics/materials.hpp"
 
 namespace piola {
-namespace {
 
 /// The options of one material. A region's own come before the general ones.
 class Properties {
@@ -90,46 +91,23 @@ class Properties {
   std::set<std::string>& used_;
 };
 
-FluidSettings read_fluid(const Properties& properties) {
-  FluidSettings fluid;
-  fluid.density = properties.number("density", above_zero);
-  fluid.viscosity = properties.prefers({"kinematic_viscosity"}, {"viscosity"})
-                        ? fluid.density * properties.number("kinematic_viscosity", above_zero)
-                        : properties.number("viscosity", above_zero);
-  const FluidModel& model = properties.model(fluid_models());
-  fluid.model = model.name;
-  fluid.viscosity_law = model.make(fluid.viscosity, properties.numbers(model.parameters));
-  constexpr double far_shear_rate_squared = 1e100;
-  if (fluid.viscosity_law && fluid.viscosity_law->at(far_shear_rate_squared).viscosity < 0) {
-    throw option_error(*properties.find("model"),
-                       "with these parameters the viscosity turns negative at high shear rates. Check them against "
-                       "-fluid_viscosity, its value at rest.");
+/// Adds the option that chooses among `models`, and those of their parameters.
+template <class Model>
+OptionSection with_models(OptionSection section, const std::string& prefix, const std::vector<Model>& models,
+                          const std::string& meaning) {
+  std::vector<std::string> names;
+  names.reserve(models.size());
+  for (const Model& model : models) names.push_back(model.name);
+  section.options.push_back({prefix + "model", joined(names, "|"), meaning, names.front()});
+  for (const Model& model : models) {
+    for (const ModelParameter& parameter : model.parameters) {
+      const std::string name = prefix + parameter.name;
+      if (std::ranges::count(section.options, name, &OptionSpec::name) > 0) continue;
+      section.options.push_back({name, "X", model.name + ": " + parameter.meaning,
+                                 parameter.fallback ? fmt::format("{}", *parameter.fallback) : ""});
+    }
   }
-  return fluid;
-}
-
-SolidSettings read_solid(const Properties& properties, bool manufactured) {
-  SolidSettings solid;
-  solid.density = properties.number("density", above_zero);
-  const bool has_lame = manufactured || properties.find("mu") != nullptr || properties.find("lambda") != nullptr;
-  if (properties.prefers({"young", "poisson"}, {"mu", "lambda"}) || !has_lame) {
-    const double young = properties.number("young", above_zero);
-    const double poisson = properties.number("poisson", {-1, 0.5, false, false});
-    solid.mu = young / (2 * (1 + poisson));
-    solid.lambda = 2 * solid.mu * poisson / (1 - 2 * poisson);
-  } else {
-    solid.mu = properties.number("mu", above_zero);
-    solid.lambda = properties.number("lambda", {.least = -2 * solid.mu / 3, .least_allowed = false});
-  }
-  const SolidModel& model = properties.model(solid_models());
-  solid.model = model.name;
-  solid.material = model.make(solid.mu, solid.lambda, properties.numbers(model.parameters));
-  return solid;
-}
-
-bool gives_elasticity(const Properties& properties) {
-  const auto has = [&properties](const char* property) { return properties.find(property) != nullptr; };
-  return has("density") && ((has("young") && has("poisson")) || (has("mu") && has("lambda")));
+  return section;
 }
 
 /// A model's parameter without the model is a mistake. With another model named, it may be a comparison.
@@ -152,35 +130,9 @@ void note_idle_parameters(const Options& options, const std::string& medium, con
   }
 }
 
-bool sets_material(const Option& option, const std::string& medium) {
+inline bool sets_material(const Option& option, const std::string& medium) {
   return option.spec != nullptr && option.name.starts_with(medium + "_") && option.name != medium + "_regions" &&
          option.name != medium + "_force" && option.name != medium + "_stabilization";
-}
-
-}  // namespace
-
-std::vector<std::string> read_materials(const Options& options, Case& setup) {
-  const bool manufactured = setup.manufactured != Manufactured::none;
-  std::set<std::string> used;
-  std::set<std::string> regions;
-  bool has_fluid = manufactured;
-  bool has_solid = manufactured;
-  for (const Option& option : options.entries()) {
-    has_fluid = has_fluid || sets_material(option, "fluid");
-    if (!sets_material(option, "solid")) continue;
-    has_solid = true;
-    if (option.label.empty() || !regions.insert(comparable_name(option.label)).second) continue;
-    setup.solids.push_back(read_solid({options, "solid", option.label, manufactured, used}, manufactured));
-    setup.solids.back().group = groups_of(option);
-  }
-  if (has_fluid) setup.fluid = read_fluid({options, "fluid", "", manufactured, used});
-  const Properties general(options, "solid", "", manufactured, used);
-  if (has_solid && (regions.empty() || gives_elasticity(general)))
-    setup.solids.push_back(read_solid(general, manufactured));
-  std::vector<std::string> warnings;
-  note_idle_parameters(options, "fluid", fluid_models(), used, warnings);
-  note_idle_parameters(options, "solid", solid_models(), used, warnings);
-  return warnings;
 }
 
 }  // namespace piola

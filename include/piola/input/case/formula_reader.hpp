@@ -1,0 +1,35 @@
+#pragma once
+
+#include "piola/input/case.hpp"
+#include "piola/input/formula_scope.hpp"
+#include "piola/input/options.hpp"
+
+namespace piola {
+
+/// Turns the options that hold formulas into a case whose times are known.
+class FormulaReader {
+ public:
+  /// Collective. Reads the definitions and the tables.
+  FormulaReader(MPI_Comm comm, const Options& options, Case& setup);
+
+  [[nodiscard]] const FormulaScope& scope() const { return scope_; }
+  /// The time that the run is sure to reach.
+  [[nodiscard]] double end() const { return end_; }
+
+  /// `last` is the last time at which the formula is needed.
+  [[nodiscard]] Formula scalar(const Option& option, double last) const;
+  VectorFormula vector(const Option& option, double last);
+
+ private:
+  void check_tables(const Formula& formula, double last) const;
+
+  const Options& options_;
+  FormulaScope scope_;
+  Case& setup_;
+  double end_;
+};
+
+/// For an option such as -table_NAME_period, which only qualifies another.
+void require_base_options(const Options& options, const std::string& pattern, const std::string& base_prefix);
+
+}  // namespace piola
