@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "piola/input/case/output.hpp"
 #include "piola/mesh/cell_map.hpp"
 #include "piola/system/solution.hpp"
 
