@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "piola/input/option_file.hpp"
+#include "piola/input/case.hpp"
 #include "piola/input/options.hpp"
 #include "piola/petsc/collective.hpp"
 

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "piola/input/case/output.hpp"
 #include "piola/output/checkpoint.hpp"
 #include "piola/output/run_directory.hpp"
 
