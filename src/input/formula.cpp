@@ -4,23 +4,40 @@
 #include <muParser.h>
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <functional>
 #include <numbers>
 
+#include "piola/input/expression.hpp"
 #include "piola/input/formula_scope.hpp"
+#include "piola/input/suggest.hpp"
+#include "piola/input/table.hpp"
 #include "piola/input/text.hpp"
 
 namespace piola {
 
 struct Formula::Parsed {
   mu::Parser parser;
-  Point position{};
-  double time = 0, distance = 0, volume = 0;
-  std::vector<std::shared_ptr<const Table>> tables;
+  ExpandedFormula source;
+  std::vector<double> arguments;    ///< in the order of an Expression's
+  std::vector<std::size_t> places;  ///< of the source's variables among the names given to `bound_to`
+  std::optional<Expression> tree;   ///< made when first needed
   Option option;
   std::optional<double> constant;
   bool uses_space = false, uses_time = false, uses_distance = false;
+
+  const Expression& expression() { return tree ? *tree : tree.emplace(source.text, source.tables); }
+
+  void set(const Point& x, double t, std::span<const double> values) {
+    assert(places.size() == source.variables.size() && "an open formula needs bound_to");
+    std::ranges::copy(x, arguments.begin());
+    arguments[Expression::time_argument] = t;
+    for (std::size_t i = 0; i < places.size(); ++i) {
+      assert(places[i] < values.size());
+      arguments[Expression::first_variable + i] = values[places[i]];
+    }
+  }
 };
 
 namespace {
@@ -28,7 +45,7 @@ namespace {
 /// muparser before 2.3.4 passes no user data to a function.
 thread_local const Formula::Parsed* being_evaluated = nullptr;
 
-double look_up(double table, double t) { return (*being_evaluated->tables[static_cast<std::size_t>(table)])(t); }
+double look_up(double table, double t) { return (*being_evaluated->source.tables[static_cast<std::size_t>(table)])(t); }
 
 double evaluate(const Formula::Parsed& parsed) {
   being_evaluated = &parsed;
@@ -36,11 +53,15 @@ double evaluate(const Formula::Parsed& parsed) {
 }
 
 [[noreturn]] void throw_not_finite(const Formula::Parsed& parsed, double value) {
-  const Point& x = parsed.position;
+  const std::vector<double>& x = parsed.arguments;
+  std::string variables;
+  for (std::size_t i = 0; i < parsed.source.variables.size(); ++i) {
+    variables += fmt::format(", {} = {:g}", parsed.source.variables[i], x[Expression::first_variable + i]);
+  }
   const std::string complaint = fmt::format(
-      "the formula gives {} at x = {:g}, y = {:g}, z = {:g}, t = {:g}. Guard its divisions, roots and "
+      "the formula gives {} at x = {:g}, y = {:g}, z = {:g}, t = {:g}{}. Guard its divisions, roots and "
       "logarithms, as in sqrt(max(0, x)).",
-      std::isnan(value) ? "NaN" : "infinity", x[0], x[1], x[2], parsed.time);
+      std::isnan(value) ? "NaN" : "infinity", x[0], x[1], x[2], x[Expression::time_argument], variables);
   throw solver_error(option_error(parsed.option, complaint).what());
 }
 
@@ -62,12 +83,10 @@ double extreme(const double* values, int count) {
 
 void define_names(Formula::Parsed& parsed) {
   mu::Parser& parser = parsed.parser;
-  parser.DefineVar("x", &parsed.position[0]);
-  parser.DefineVar("y", &parsed.position[1]);
-  parser.DefineVar("z", &parsed.position[2]);
-  parser.DefineVar("t", &parsed.time);
-  parser.DefineVar("distance", &parsed.distance);
-  parser.DefineVar("volume", &parsed.volume);
+  parsed.arguments.assign(Expression::first_variable + parsed.source.variables.size(), NAN);
+  double* argument = parsed.arguments.data();
+  for (const char* name : {"x", "y", "z", "t", "distance", "volume"}) parser.DefineVar(name, argument++);
+  for (std::size_t i = 0; i < parsed.source.variables.size(); ++i) parser.DefineVar(fmt::format("_v{}", i), argument++);
   parser.DefineConst("pi", std::numbers::pi);
   parser.DefineFun(
       "log", +[](double a) { return std::log(a); });
@@ -119,7 +138,7 @@ const std::vector<std::string>& formula_functions() {
 Formula compile_formula(const ExpandedFormula& expanded, const Option& option) {
   auto parsed = std::make_shared<Formula::Parsed>();
   parsed->option = option;
-  parsed->tables = expanded.tables;
+  parsed->source = expanded;
   define_names(*parsed);
   // muparser's optimizer truncates the constant operands of && and ||, so that 0.5 would count as false.
   parsed->parser.EnableOptimizer(expanded.text.find_first_of("&|") == std::string::npos);
@@ -129,8 +148,6 @@ Formula compile_formula(const ExpandedFormula& expanded, const Option& option) {
     parsed->uses_space = used.contains("x") || used.contains("y") || used.contains("z");
     parsed->uses_time = used.contains("t");
     parsed->uses_distance = used.contains("distance");
-    parsed->position.fill(NAN);
-    parsed->time = parsed->distance = parsed->volume = NAN;
     const double value = evaluate(*parsed);  // the first evaluation compiles
     if (used.empty() && !std::isfinite(value)) throw option_error(option, "the value is not a finite number.");
     if (used.empty()) parsed->constant = value;
@@ -138,32 +155,86 @@ Formula compile_formula(const ExpandedFormula& expanded, const Option& option) {
     throw option_error(option, in_words(error));
   } catch (const Failure&) {
     // With its variables unset, a formula may take a branch that reads a table where no run does.
-    if (!parsed->uses_space && !parsed->uses_time) throw;
+    if (!parsed->uses_space && !parsed->uses_time && expanded.variables.empty()) throw;
   }
-  parsed->time = 0;
   return Formula(std::move(parsed));
 }
 
-double Formula::operator()(const Point& x, double t) const {
+double Formula::operator()(const Point& x, double t, std::span<const double> values) const {
   if (!parsed_) return 0;
   Parsed& parsed = *parsed_;
   if (parsed.constant) return *parsed.constant;
-  parsed.position = x;
-  parsed.time = t;
+  parsed.set(x, t, values);
   return finite_value(parsed);
 }
 
 double Formula::operator()(const Point& x, double distance, double volume) const {
   if (!parsed_) return 0;
-  parsed_->distance = distance;
-  parsed_->volume = volume;
+  parsed_->arguments[Expression::time_argument + 1] = distance;
+  parsed_->arguments[Expression::time_argument + 2] = volume;
   return (*this)(x, 0);
 }
 
+std::vector<std::string> Formula::variables() const {
+  return parsed_ ? parsed_->source.variables : std::vector<std::string>();
+}
+
+Formula Formula::bound_to(const std::vector<std::string>& names, const std::string& kind) const {
+  if (!parsed_ || parsed_->source.variables.empty()) return *this;
+  Formula bound = compile_formula(parsed_->source, parsed_->option);
+  for (const std::string& variable : parsed_->source.variables) {
+    const auto place = std::ranges::find(names, variable, lower_case);
+    bound.parsed_->places.push_back(place - names.begin());
+    if (place != names.end()) continue;
+    std::vector<std::string> known = parsed_->source.known_names;
+    const std::string more = names.empty() ? "" : fmt::format(", and {}: {}", kind, abridged(joined(names)));
+    const std::string listed = abridged(joined(known)) + more;
+    known.insert(known.end(), names.begin(), names.end());
+    throw option_error(parsed_->option,
+                       fmt::format("{} is not defined.{} Formulas know {}; add a name with -define_NAME.",
+                                   abridged(variable), did_you_mean(variable, known), listed));
+  }
+  return bound;
+}
+
+bool Formula::uses(std::size_t variable) const {
+  return parsed_ && std::ranges::find(parsed_->places, variable) != parsed_->places.end();
+}
+
+double Formula::derivative(const Point& x, double t, std::span<const double> values, std::size_t variable) const {
+  if (!uses(variable)) return 0;
+  parsed_->set(x, t, values);
+  const std::size_t own = std::ranges::find(parsed_->places, variable) - parsed_->places.begin();
+  return parsed_->expression().derivative(parsed_->arguments, Expression::first_variable + own);
+}
+
+double Formula::time_derivative(const Point& x, double t, std::span<const double> values) const {
+  if (!varies_in_time()) return 0;
+  parsed_->set(x, t, values);
+  return parsed_->expression().derivative(parsed_->arguments, Expression::time_argument);
+}
+
+Interval Formula::range(const Point& low, const Point& high, Interval times, std::span<const double> values) const {
+  if (const std::optional<double> constant = constant_value()) return {*constant, *constant};
+  std::vector<Interval> arguments(parsed_->arguments.size(), {-HUGE_VAL, HUGE_VAL});
+  for (int axis = 0; axis < 3; ++axis) arguments[axis] = {low[axis], high[axis]};
+  arguments[Expression::time_argument] = times;
+  for (std::size_t i = 0; i < parsed_->places.size() && !values.empty(); ++i) {
+    arguments[Expression::first_variable + i] = {values[parsed_->places[i]], values[parsed_->places[i]]};
+  }
+  return parsed_->expression().range(arguments);
+}
+
+std::optional<double> Formula::next_kink(double from, double to) const {
+  if (!varies_in_time()) return std::nullopt;
+  return parsed_->expression().next_kink(parsed_->arguments.size(), from, to);
+}
+
 void Formula::check_tables_cover(double t) const {
-  if (!parsed_ || parsed_->tables.empty()) return;
-  parsed_->position.fill(NAN);  // a table passes NaN on, so an argument that depends on the place is not judged
-  parsed_->time = t;
+  if (!parsed_ || parsed_->source.tables.empty()) return;
+  // A table passes NaN on, so an argument that depends on more than the time is not judged.
+  std::ranges::fill(parsed_->arguments, NAN);
+  parsed_->arguments[Expression::time_argument] = t;
   evaluate(*parsed_);
 }
 
@@ -173,10 +244,16 @@ bool Formula::uses_distance() const { return parsed_ && parsed_->uses_distance; 
 bool Formula::is_zero() const { return constant_value() == 0.0; }
 std::optional<double> Formula::constant_value() const { return parsed_ ? parsed_->constant : 0.0; }
 
-Point VectorFormula::operator()(const Point& x, double t) const {
+Point VectorFormula::operator()(const Point& x, double t, std::span<const double> values) const {
   Point value{};
-  for (std::size_t i = 0; i < components.size(); ++i) value[i] = components[i](x, t);
+  for (std::size_t i = 0; i < components.size(); ++i) value[i] = components[i](x, t, values);
   return value;
+}
+
+VectorFormula VectorFormula::bound_to(const std::vector<std::string>& names, const std::string& kind) const {
+  VectorFormula bound;
+  for (const Formula& component : components) bound.components.push_back(component.bound_to(names, kind));
+  return bound;
 }
 
 bool VectorFormula::varies_in_space() const { return std::ranges::any_of(components, &Formula::varies_in_space); }

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "piola/input/suggest.hpp"
+#include "piola/input/table.hpp"
 #include "piola/input/text.hpp"
 
 namespace piola {
@@ -21,7 +22,8 @@ bool contains(const std::vector<std::string>& names, const std::string& name) {
 std::vector<std::string> names_of(Variables variables) {
   std::vector<std::string> names{"x", "y", "z", "pi"};
   if (variables != Variables::mesh_weight) names.emplace_back("t");
-  if (variables != Variables::space_and_time) names.insert(names.end(), {"distance", "volume"});
+  if (variables == Variables::mesh_weight || variables == Variables::any)
+    names.insert(names.end(), {"distance", "volume"});
   return names;
 }
 
@@ -122,7 +124,11 @@ void refuse_chained_comparisons(const Tokens& tokens, const Option& option) {
 class FormulaScope::Expander {
  public:
   Expander(const FormulaScope& scope, const Option& option, Variables variables)
-      : scope_(scope), option_(option), variables_(names_of(variables)) {}
+      : scope_(scope), option_(option), variables_(names_of(variables)), is_open_(variables == Variables::open) {
+    result_.known_names = variables_;
+    for (const auto& entry : scope_.definitions_) result_.known_names.push_back(entry.first);
+    for (const auto& entry : scope_.tables_) result_.known_names.push_back(entry.first);
+  }
 
   Formula compile(const Tokens& tokens) {
     append(tokens, option_);
@@ -188,7 +194,13 @@ class FormulaScope::Expander {
       return false;
     }
     const auto table = scope_.tables_.find(name);
-    if (table == scope_.tables_.end() && !contains(formula_functions(), name)) throw unknown_name(token, owner);
+    if (table == scope_.tables_.end() && !contains(formula_functions(), name)) {
+      if (!is_open_ || next == "(") throw unknown_name(token, owner);
+      std::vector<std::string>& further = result_.variables;
+      if (!contains(further, name)) further.push_back(name);
+      result_.text += fmt::format("_v{}", std::ranges::find(further, name) - further.begin());
+      return false;
+    }
     if (next != "(")
       throw option_error(owner, fmt::format("{0} is a function. Write its argument, as in {0}(t).", token));
     if (table == scope_.tables_.end()) {
@@ -217,9 +229,7 @@ class FormulaScope::Expander {
     if (lower_case(token) == "t") return option_error(option_, "the mesh's weight cannot depend on t.");
     if (contains(names_of(Variables::any), lower_case(token)))
       return option_error(option_, "only -ale_weight knows " + token + ".");
-    std::vector<std::string> known = variables_;
-    for (const auto& entry : scope_.definitions_) known.push_back(entry.first);
-    for (const auto& entry : scope_.tables_) known.push_back(entry.first);
+    std::vector<std::string> known = result_.known_names;
     const std::string names = abridged(joined(known));
     known.insert(known.end(), formula_functions().begin(), formula_functions().end());
     return option_error(owner, fmt::format("{} is not defined.{} Formulas know {}; add a name with -define_NAME.",
@@ -229,6 +239,7 @@ class FormulaScope::Expander {
   const FormulaScope& scope_;
   const Option& option_;
   std::vector<std::string> variables_, open_definitions_;
+  bool is_open_;
   std::string first_argument_;
   std::size_t depth_ = 0;
   ExpandedFormula result_;
@@ -256,7 +267,7 @@ Formula FormulaScope::scalar(const Option& option, Variables variables) const {
   return Expander(*this, option, variables).compile(only_component_of(option));
 }
 
-VectorFormula FormulaScope::vector(const Option& option) const {
+VectorFormula FormulaScope::vector(const Option& option, Variables variables) const {
   const std::vector<Tokens> components = components_of(option);
   if (components.size() > 3) {
     throw option_error(
@@ -264,7 +275,7 @@ VectorFormula FormulaScope::vector(const Option& option) const {
   }
   VectorFormula result;
   for (const Tokens& tokens : components) {
-    result.components.push_back(Expander(*this, option, Variables::space_and_time).compile(tokens));
+    result.components.push_back(Expander(*this, option, variables).compile(tokens));
   }
   return result;
 }

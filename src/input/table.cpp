@@ -209,7 +209,7 @@ double Table::operator()(double t) const {
   const double last = times_.back();
   const double slack = 1e-9 * (last - first);
   if (period_) {
-    t -= *period_ * std::floor((t - first) / *period_);
+    t = reduced(t);
   } else if (t > last + slack) {
     throw error_at(file_, last_line_,
                    fmt::format("the table ends at {:g}, but is needed at {:.10g}. Add rows, end the run "
@@ -221,9 +221,48 @@ double Table::operator()(double t) const {
                                "that time.",
                                first, t));
   }
-  const std::size_t next = std::upper_bound(times_.begin() + 1, times_.end() - 1, t) - times_.begin();
-  const double weight = std::clamp((t - times_[next - 1]) / (times_[next] - times_[next - 1]), 0.0, 1.0);
-  return (1 - weight) * values_[next - 1] + weight * values_[next];
+  return interpolate(t);
+}
+
+double Table::derivative(double t) const {
+  const std::size_t row = row_before(reduced(t));
+  return (values_[row + 1] - values_[row]) / (times_[row + 1] - times_[row]);
+}
+
+double Table::segment(double t) const {
+  if (period_ && !std::isfinite(t)) return t;
+  return periods_before(t) * static_cast<double>(times_.size()) + static_cast<double>(row_before(reduced(t)));
+}
+
+Interval Table::range(Interval times) const {
+  Interval result{HUGE_VAL, -HUGE_VAL};
+  const auto add = [&result](double value) { result = {std::min(result.low, value), std::max(result.high, value)}; };
+  const auto add_between = [&](double from, double to) {
+    add(interpolate(from));
+    add(interpolate(to));
+    for (std::size_t row = row_before(from) + 1, last = row_before(to); row <= last; ++row) add(values_[row]);
+  };
+  if (period_ && !(times.high - times.low < *period_)) {
+    add_between(times_.front(), times_.back());
+  } else if (periods_before(times.low) == periods_before(times.high)) {
+    add_between(reduced(times.low), reduced(times.high));
+  } else {
+    add_between(reduced(times.low), times_.back());
+    add_between(times_.front(), reduced(times.high));
+  }
+  return result;
+}
+
+double Table::periods_before(double t) const { return period_ ? std::floor((t - times_.front()) / *period_) : 0; }
+
+std::size_t Table::row_before(double t) const {
+  return std::upper_bound(times_.begin() + 1, times_.end() - 1, t) - times_.begin() - 1;
+}
+
+double Table::interpolate(double t) const {
+  const std::size_t row = row_before(t);
+  const double weight = std::clamp((t - times_[row]) / (times_[row + 1] - times_[row]), 0.0, 1.0);
+  return (1 - weight) * values_[row] + weight * values_[row + 1];
 }
 
 }  // namespace piola

@@ -49,6 +49,18 @@ double CellMap::diameter(CellNodes nodes) const {
   return longest;
 }
 
+double CellMap::aspect_ratio(CellNodes nodes) const {
+  // The gradient of a barycentric coordinate has the length 1 / height.
+  const Tensor gradients = transpose(inverse(tangents(nodes, centre_gradients_.data())));
+  Point sum{};
+  double steepest = 0;
+  for (int v = 0; v < basis_.dim(); ++v) {
+    sum = sum + gradients[v];
+    steepest = std::max(steepest, norm(gradients[v]));
+  }
+  return diameter(nodes) * std::max(steepest, norm(sum));
+}
+
 double CellMap::bulge(CellNodes nodes) const {
   double most = 0;
   for (int i = 0; i < basis_.size(); ++i) most = std::max(most, norm(node(nodes, i) - straight_node(nodes, i)));

@@ -10,6 +10,7 @@
 #include "piola/mesh/facet_table.hpp"
 #include "piola/mesh/inner_nodes.hpp"
 #include "piola/mesh/limits.hpp"
+#include "piola/mesh/measures.hpp"
 #include "piola/mesh/point_tree.hpp"
 #include "piola/mesh/regions.hpp"
 
@@ -193,7 +194,7 @@ void number_edges(CoarseMesh& mesh) {
 
 }  // namespace
 
-CoarseMesh build_coarse_mesh(MeshFile file, const MeshSettings& settings) {
+CoarseMesh build_coarse_mesh(MeshFile file, const MeshSettings& settings, int order) {
   check_index_range(file.name, (file.dim + 1.0) * static_cast<double>(file.cell_sets.size()));
   std::vector<Entry> entries = distinct_cells(file, Basis(file.dim, file.degree));
   std::vector<std::int64_t> cell_counts(file.table.sets.size());
@@ -208,6 +209,7 @@ CoarseMesh build_coarse_mesh(MeshFile file, const MeshSettings& settings) {
   CoarseMesh mesh;
   mesh.name = file.name;
   mesh.shape = {file.dim, file.degree, {}};
+  mesh.coordinate_error = settings.scale * coordinate_error_of(file);
   const std::vector<PetscInt> vertex_of = add_cells(mesh, file, entries, settings.scale);
   for (CoarseCell& cell : mesh.cells) cell.region = regions[cell.group_set].value_or(Region::fluid);
 
@@ -223,6 +225,7 @@ CoarseMesh build_coarse_mesh(MeshFile file, const MeshSettings& settings) {
   mesh.notices = std::move(file.notices);
 
   check_coarse_mesh(mesh, table);
+  mark_faceted_walls(mesh, table, order == 1 && settings.refinements == 0);
   place_inner_nodes(mesh, table);
   if (file.dim == 3 && settings.refinements > 0) number_edges(mesh);
   return mesh;

@@ -81,6 +81,7 @@ void pack(const CoarseMesh& mesh, const std::vector<PetscInt>& hand, std::int64_
 void broadcast_description(MPI_Comm comm, CoarseMesh& mesh) {
   broadcast(comm, mesh.name);
   broadcast_bytes(comm, &mesh.shape);
+  broadcast_bytes(comm, &mesh.coordinate_error);
   broadcast_size(comm, mesh.table.groups);
   for (Group& group : mesh.table.groups) {
     broadcast_bytes(comm, &group.dim);

@@ -5,6 +5,9 @@
 #include <malloc.h>
 #endif
 
+#include <cassert>
+#include <numeric>
+
 #include "piola/mesh/checks.hpp"
 #include "piola/mesh/distribution.hpp"
 #include "piola/mesh/limits.hpp"
@@ -24,17 +27,29 @@ void return_freed_memory() {
 #endif
 }
 
-CoarseMesh read_coarse_mesh(const MeshSettings& settings, int order, int ranks) {
+CoarseMesh read_coarse_mesh(const MeshSettings& settings, int order) {
   // Refinement follows the coarse cells' maps, so straight ones would never approach a curve.
   const int degree = settings.refinements > 0 ? std::max(order, 2) : order;
   MeshFile file = read_mesh_file(settings.file, settings.size_factor, degree);
   return_freed_memory();
-  CoarseMesh coarse = build_coarse_mesh(std::move(file), settings);
+  return build_coarse_mesh(std::move(file), settings, order);
+}
+
+/// Collective. Refuses a mesh that would be too large once refined.
+void check_final_size(MPI_Comm comm, const CoarseMesh& coarse, const MeshSettings& settings, int order,
+                      const SizeCheck& check_size) {
   const int dim = coarse.shape.dim;
-  const double cells = static_cast<double>(coarse.cells.size()) * std::pow(1 << dim, settings.refinements);
+  const auto count = [&](Region region) {
+    return static_cast<double>(global_count(comm, std::ranges::count(coarse.cells, region, &CoarseCell::region))) *
+           std::pow(1 << dim, settings.refinements);
+  };
+  const MeshSize size{dim, order, count(Region::fluid), count(Region::solid)};
   const std::string refined = fmt::format("{} with -mesh_refine {}", coarse.name, settings.refinements);
-  check_mesh_size(settings.refinements > 0 ? refined : coarse.name, dim, order, cells, ranks);
-  return coarse;
+  on_first_rank(comm, [&] {
+    check_mesh_size(settings.refinements > 0 ? refined : coarse.name, dim, order, size.fluid_cells + size.solid_cells,
+                    size_of(comm));
+  });
+  if (check_size) check_size(size);
 }
 
 /// Fills the cells and nodes with the pieces of this rank's patches, and returns each cell's facets.
@@ -76,7 +91,63 @@ std::int64_t count_cells(const Mesh& mesh, Region region) {
   return global_count(mesh.comm, std::count_if(mesh.cells.begin(), mesh.cells.end(), is_in));
 }
 
+/// Collective. The position of the lowest rank that has one.
+std::optional<Point> first_position(MPI_Comm comm, const std::optional<Point>& own) {
+  const double rank = global_min(comm, own ? rank_of(comm) : size_of(comm));
+  if (rank == size_of(comm)) return std::nullopt;
+  Point position = own.value_or(Point{});
+  check(MPI_Bcast(position.data(), 3, MPI_DOUBLE, static_cast<int>(rank), comm));
+  return position;
+}
+
+/// Collective.
+void find_thinnest_cell(Mesh& mesh) {
+  const CellMap map(mesh.dim, mesh.order);
+  double largest = 0;
+  Point centre{};
+  for (PetscInt cell = 0; cell < static_cast<PetscInt>(mesh.cells.size()); ++cell) {
+    const double ratio = map.aspect_ratio(mesh.cell_nodes(cell));
+    if (ratio <= largest) continue;
+    largest = ratio;
+    centre = map.centre(mesh.cell_nodes(cell));
+  }
+  mesh.aspect_ratio = global_max(mesh.comm, largest);
+  const std::optional<Point> own = largest == mesh.aspect_ratio ? std::optional(centre) : std::nullopt;
+  mesh.thinnest_cell = first_position(mesh.comm, own).value_or(centre);
+}
+
 }  // namespace
+
+std::vector<std::string> Mesh::data_names() const {
+  std::vector<std::string> names;
+  names.reserve(data.size());
+  for (const NamedData& each : data) names.push_back(each.name);
+  return names;
+}
+
+void Mesh::interpolate_data(PetscInt cell, std::span<const double> basis_values, std::span<double> values) const {
+  assert(values.size() == data.size() && basis_values.size() * dim == cell_nodes(cell).size());
+  for (std::size_t i = 0; i < data.size(); ++i) {
+    const std::vector<double>& given = data[i].values;
+    if (given.empty() || data[i].is_cell_data) {
+      values[i] = given.empty() ? NAN : given[cell];
+    } else {
+      values[i] = std::inner_product(basis_values.begin(), basis_values.end(), &given[cell * basis_values.size()], 0.0);
+    }
+  }
+}
+
+std::optional<Point> find_faceted_wall(const Mesh& mesh, const std::function<bool(PetscInt facet)>& is_chosen) {
+  const CellMap map(mesh.dim, mesh.order);
+  std::optional<Point> found;
+  for (PetscInt cell = 0; cell < static_cast<PetscInt>(mesh.cells.size()) && !found; ++cell) {
+    for (int f = 0; f <= mesh.dim; ++f) {
+      const PetscInt facet = mesh.cells[cell].facets[f];
+      if (mesh.facets[facet].is_faceted && is_chosen(facet)) found = map.vertex(mesh.cell_nodes(cell), f == 0 ? 1 : 0);
+    }
+  }
+  return first_position(mesh.comm, found);
+}
 
 std::vector<bool> Mesh::select_facets(const GroupNames& names) const {
   return select_sets(groups, group_sets, dim - 1, names, name);
@@ -86,16 +157,18 @@ std::vector<bool> Mesh::select_cells(const GroupNames& names) const {
   return select_sets(groups, group_sets, dim, names, name);
 }
 
-Mesh load_mesh(MPI_Comm comm, const MeshSettings& settings, int order) {
+Mesh load_mesh(MPI_Comm comm, const MeshSettings& settings, int order, const SizeCheck& check_size) {
   Mesh mesh;
   CoarseMesh coarse;
   on_first_rank(comm, [&] {
-    coarse = read_coarse_mesh(settings, order, size_of(comm));
+    coarse = read_coarse_mesh(settings, order);
     mesh.fingerprint = fingerprint_of(coarse, settings.refinements);
   });
   check(MPI_Bcast(&mesh.fingerprint, 1, MPI_UINT64_T, 0, comm));
   broadcast_description(comm, coarse);
+  check_final_size(comm, coarse, settings, order, check_size);
   mesh.comm = comm;
+  mesh.coordinate_error = coarse.coordinate_error;
   mesh.dim = coarse.shape.dim;
   mesh.order = order;
   mesh.name = coarse.name;
@@ -112,6 +185,7 @@ Mesh load_mesh(MPI_Comm comm, const MeshSettings& settings, int order) {
     build_plex(mesh, subdivision.vertex_count(), cell_facets);
   }
   return_freed_memory();
+  find_thinnest_cell(mesh);
   mesh.fluid_cell_count = count_cells(mesh, Region::fluid);
   mesh.solid_cell_count = count_cells(mesh, Region::solid);
   for (const std::string& notice : mesh.notices) say(comm, "Notice: " + notice);

@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "piola/input/formula_scope.hpp"
+#include "piola/input/table.hpp"
 #include "piola/input/text.hpp"
 #include "support.hpp"
 

@@ -29,6 +29,8 @@ class CellMap {
   [[nodiscard]] Point straight_node(CellNodes nodes, int index) const;
   /// The longest distance between two vertices.
   [[nodiscard]] double diameter(CellNodes nodes) const;
+  /// The diameter over the least height, which is taken at the centre.
+  [[nodiscard]] double aspect_ratio(CellNodes nodes) const;
   /// How far its nodes lie, at most, from those of the straight cell.
   [[nodiscard]] double bulge(CellNodes nodes) const;
   /// The box around its nodes, which a curved facet can leave.

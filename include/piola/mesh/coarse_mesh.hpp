@@ -33,6 +33,7 @@ struct CoarseMesh {
   std::vector<CoarseCell> cells;
   std::vector<double> nodes;           ///< as Mesh::nodes, of degree shape.degree
   std::vector<double> unmended_nodes;  ///< as Gmsh first placed them; empty if they are `nodes`
+  double coordinate_error = 0;         ///< as Mesh::coordinate_error
   GroupTable table;
   std::vector<std::string> notices;
 
@@ -43,7 +44,7 @@ struct CoarseMesh {
 };
 
 /// Picks the fluid and solid cells of a file, scales them, finds the interface, and checks that they form a mesh.
-CoarseMesh build_coarse_mesh(MeshFile file, const MeshSettings& settings);
+CoarseMesh build_coarse_mesh(MeshFile file, const MeshSettings& settings, int order);
 
 /// A hash of the cells, their regions and their nodes, and of the number of refinements.
 std::uint64_t fingerprint_of(const CoarseMesh& mesh, int refinements);

@@ -4,6 +4,8 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -31,6 +33,11 @@ struct Cell {
 struct Facet {
   std::uint8_t fluid_sides = 0;
   std::uint8_t solid_sides = 0;
+  /// Whether it is one of the flat facets that stand for a smoothly curved boundary or interface.
+  bool is_faceted = false;
+  /// Whether it joins two periodic boundaries. It is in the groups of both, and its two cells see it at different
+  /// places.
+  bool is_periodic = false;
   int group_set = 0;  ///< index into Mesh::group_sets
 
   [[nodiscard]] bool is_interface() const { return fluid_sides == 1 && solid_sides == 1; }
@@ -47,12 +54,20 @@ struct Group {
   [[nodiscard]] std::string label() const { return name.empty() ? std::to_string(number) : name; }
 };
 
+/// One scalar of a mesh's named point or cell data. A vector is NAME_x, NAME_y and NAME_z, a tensor NAME_xx and so on.
+struct NamedData {
+  std::string name;
+  bool is_cell_data = false;
+  /// One value a cell, or else one for each node of each cell. NaN where the file gives none. Empty unless
+  /// MeshSettings::data asks for it.
+  std::vector<double> values{};
+};
+
 /// This rank's part of an interface-fitted mesh of curved simplices. Ranks share facets, edges and vertices, no cells.
 struct Mesh {
   MPI_Comm comm = MPI_COMM_NULL;
   /// An interpolated DMPlex; cell c is point c, facet f is point first_facet + f. Its point SF covers shared facets,
-  /// edges and vertices. Its labels: "region" (a Region) on cells; "boundary" and "interface" (1) on facets;
-  /// "group_set" on cells and facets that are in a group.
+  /// edges and vertices. It holds the topology: the cells' curved shapes are in `nodes`, and their groups in `cells`.
   Owned<DM> dm;
   PetscInt first_facet = 0;
   int dim = 0;
@@ -62,6 +77,7 @@ struct Mesh {
   std::vector<Facet> facets;
   /// Initial positions of each cell's nodes in the order of Basis(dim, order), `dim` numbers a node.
   std::vector<double> nodes;
+  std::vector<NamedData> data;  ///< the same names on all ranks
 
   /// The same on all ranks.
   std::vector<Group> groups;
@@ -70,6 +86,11 @@ struct Mesh {
   std::int64_t solid_cell_count = 0;
   /// A hash of the file's cells, regions and scaled coordinates and of the number of refinements.
   std::uint64_t fingerprint = 0;
+  /// How far the rounding of the file's digits may have moved a coordinate, after scaling. At least round-off.
+  double coordinate_error = 0;
+  /// The largest ratio of a cell's longest edge to its least height, and where that cell is.
+  double aspect_ratio = 1;
+  Point thinnest_cell{};
   std::vector<std::string> notices;  ///< what `load_mesh` told the user, such as cells left out
 
   [[nodiscard]] std::span<const double> cell_nodes(PetscInt cell) const {
@@ -81,9 +102,28 @@ struct Mesh {
   /// on all ranks, for a name that the mesh lacks.
   [[nodiscard]] std::vector<bool> select_facets(const GroupNames& names) const;
   [[nodiscard]] std::vector<bool> select_cells(const GroupNames& names) const;
+
+  [[nodiscard]] std::vector<std::string> data_names() const;
+  /// Sets one value for each of `data`, at the point of a cell where the functions of Basis(dim, order) have the given
+  /// values.
+  void interpolate_data(PetscInt cell, std::span<const double> basis_values, std::span<double> values) const;
 };
 
+/// Collective. A place where the facets that `is_chosen`, by their index, are flat ones that stand for a curved wall.
+std::optional<Point> find_faceted_wall(const Mesh& mesh, const std::function<bool(PetscInt facet)>& is_chosen);
+
+/// The size that a mesh will have once it is refined.
+struct MeshSize {
+  int dim = 0;
+  int order = 0;
+  double fluid_cells = 0;
+  double solid_cells = 0;
+};
+
+/// Called on all ranks alike, before the mesh is distributed or refined. It may communicate, and throws to refuse.
+using SizeCheck = std::function<void(const MeshSize&)>;
+
 /// Collective. Reads or meshes the file on rank 0, checks it, distributes it and refines it.
-Mesh load_mesh(MPI_Comm comm, const MeshSettings& settings, int order);
+Mesh load_mesh(MPI_Comm comm, const MeshSettings& settings, int order, const SizeCheck& check_size = {});
 
 }  // namespace piola

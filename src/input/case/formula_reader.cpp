@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "piola/input/case/topics.hpp"
+#include "piola/input/table.hpp"
 #include "piola/input/text.hpp"
 #include "piola/input/values.hpp"
 #include "piola/petsc/collective.hpp"
@@ -36,7 +37,7 @@ FormulaScope read_scope(MPI_Comm comm, const Options& options) {
   }
   const std::vector<Option> definitions = options.find_all("define_NAME");
   for (const Option& option : definitions) scope.define(option);
-  for (const Option& option : definitions) static_cast<void>(scope.scalar(option, FormulaScope::Variables::any));
+  for (const Option& option : definitions) static_cast<void>(scope.scalar(option, FormulaScope::Variables::open));
   return scope;
 }
 
@@ -66,7 +67,27 @@ Formula FormulaReader::scalar(const Option& option, double last) const {
 }
 
 VectorFormula FormulaReader::vector(const Option& option, double last) {
-  VectorFormula formula = scope_.vector(option);
+  return checked(scope_.vector(option), option, last);
+}
+
+Formula FormulaReader::open_scalar(const Option& option, double last) {
+  Formula formula = scope_.scalar(option, FormulaScope::Variables::open);
+  check_tables(formula, last);
+  request_data(formula);
+  return formula;
+}
+
+VectorFormula FormulaReader::open_vector(const Option& option, double last) {
+  VectorFormula formula = checked(scope_.vector(option, FormulaScope::Variables::open), option, last);
+  for (const Formula& component : formula.components) request_data(component);
+  return formula;
+}
+
+void FormulaReader::request_data(const Formula& formula) {
+  for (const std::string& name : formula.variables()) setup_.mesh.data.push_back(name);
+}
+
+VectorFormula FormulaReader::checked(VectorFormula formula, const Option& option, double last) {
   if (formula.components.size() == 1 && formula.is_zero()) return {};
   for (const Formula& component : formula.components) check_tables(component, last);
   setup_.vector_lengths.emplace_back("-" + option.name, static_cast<int>(formula.components.size()));

@@ -19,8 +19,14 @@ class FormulaReader {
   /// `last` is the last time at which the formula is needed.
   [[nodiscard]] Formula scalar(const Option& option, double last) const;
   VectorFormula vector(const Option& option, double last);
+  /// These may use further variables, and need `bound_to` before they are evaluated. They ask the mesh for its data of
+  /// those names.
+  Formula open_scalar(const Option& option, double last);
+  VectorFormula open_vector(const Option& option, double last);
 
  private:
+  VectorFormula checked(VectorFormula formula, const Option& option, double last);
+  void request_data(const Formula& formula);
   void check_tables(const Formula& formula, double last) const;
 
   const Options& options_;
