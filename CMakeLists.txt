@@ -130,11 +130,12 @@ if(NOT PIOLA_PYTHON)
   set(PIOLA_PYTHON "/usr/bin/python3")
 endif()
 configure_file(src/plot/piola-plot.in piola-plot @ONLY)
+configure_file(src/meshing/piola-mesh.in piola-mesh @ONLY)
 
 # The installed tree can be moved: its parts find each other by relative paths.
 set_target_properties(piola piola_library PROPERTIES INSTALL_RPATH "$ORIGIN/../lib" INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS piola DESTINATION bin)
-install(PROGRAMS "${PROJECT_BINARY_DIR}/piola-plot" DESTINATION bin)
+install(PROGRAMS "${PROJECT_BINARY_DIR}/piola-plot" "${PROJECT_BINARY_DIR}/piola-mesh" DESTINATION bin)
 install(TARGETS piola_library EXPORT piola_targets DESTINATION lib INCLUDES DESTINATION include)
 install(FILES include/piola/piola.hpp DESTINATION include/piola)
 install(DIRECTORY options meshes tutorials DESTINATION share/piola USE_SOURCE_PERMISSIONS OPTIONAL
