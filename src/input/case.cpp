@@ -21,6 +21,7 @@ Scheme scheme_of(const Option& option) {
 
 void read_discretization(const Options& options, Case& setup) {
   if (const Option* option = options.find("order")) setup.order = static_cast<int>(integer_of(*option, 1, 4));
+  if (const Option* option = options.find("traces")) setup.traces = static_cast<Traces>(choice_of(*option));
   if (const Option* option = options.find("scheme")) setup.scheme = scheme_of(*option);
   setup.stabilization = 4 * (setup.order + 1);
   if (const Option* option = options.find("stabilization")) setup.stabilization = number_of(*option, above_zero);

@@ -33,6 +33,8 @@ std::vector<OptionSection> load_options() {
 std::vector<OptionSection> discretization_options() {
   return {{"Discretization",
            {{"order", "K", "polynomial degree, 1 to 4", "2"},
+            {"traces", "facet|continuous",
+             "velocity traces: each facet's own, or shared at nodes, which is cheaper in 3D", "facet"},
             {"scheme", "nonconservative|conservative", "form of the ALE terms; also c and d", "nonconservative"},
             {"stabilization", "X", "factor of the HDG penalty", "4 (K + 1)"},
             {"fluid_stabilization", "X", "the same in the fluid alone", "-stabilization"},

@@ -9,6 +9,7 @@ const char* usual_mesh_weight(Manufactured solution) { return solution == Manufa
 Options usual_options(const Options& given, const Case& setup) {
   Omissions usual(given);
   usual.offer("order", setup.order);
+  usual.offer("traces", setup.traces == Traces::facet ? "facet" : "continuous");
   usual.offer("scheme", setup.scheme == Scheme::nonconservative ? "nonconservative" : "conservative");
   usual.offer("stabilization", setup.stabilization);
   for (const auto offer : {offer_mesh_defaults, offer_fluid_defaults, offer_solid_defaults, offer_condition_defaults,

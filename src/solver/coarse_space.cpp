@@ -64,7 +64,8 @@ Coarsening vertex_space(const Space& traces) {
   for (std::size_t point = 0; point < kinds.size(); ++point) {
     for (const Unknown field : fields_at(kinds[point])) counts[point] += width_of(field, dim);
   }
-  const PetscInt lumped = (traces.free_kinds() & bit_of(Unknown::lumped)) != 0 ? model.layout.lumped_count() : 0;
+  PetscInt lumped = 0;
+  for (PetscInt row = 0; row < traces.size(); ++row) lumped += traces[row].free && !on_vertices(traces[row]) ? 1 : 0;
   const PointNumbering numbering(model.mesh, counts, lumped);
   Coarsening coarse{Space(traces.equations(), vertex_dofs(model, kinds, numbering), 1), {}};
 

@@ -16,6 +16,7 @@ std::vector<Dof> trace_dofs(const Equations& equations) {
   const Basis basis(dim, model.size.order);
   const NodePlaces places(model.mesh);
   std::vector<Dof> dofs(layout.trace_count());
+  const bool continuous = model.setup.traces == Traces::continuous;
   // A point's owner may know it from a cell of the other region alone, so every cell describes every field.
   const auto describe = [&](PetscInt cell, int node, PetscInt point, Layout::Field field, int offset) {
     const PetscInt first = layout.first(point, field);
@@ -32,10 +33,12 @@ std::vector<Dof> trace_dofs(const Equations& equations) {
   };
   for (PetscInt cell = 0; cell < std::ssize(model.mesh.cells); ++cell) {
     for (int f = 0; f < model.size.facets; ++f) {
-      const PetscInt point = model.mesh.first_facet + model.mesh.cells[cell].facets[f];
+      const PetscInt facet = model.mesh.first_facet + model.mesh.cells[cell].facets[f];
       for (int n = 0; n < model.size.trace_nodes; ++n) {
-        describe(cell, model.tables.on_side[f][n], point, Layout::velocity, n);
-        describe(cell, model.tables.on_side[f][n], point, Layout::pressure, n);
+        const int node = model.tables.on_side[f][n];
+        describe(cell, node, continuous ? places.point(cell, node) : facet, Layout::velocity,
+                 continuous ? places.offset(node) : n);
+        describe(cell, node, facet, Layout::pressure, n);
       }
     }
     for (int n = 0; n < model.size.nodes; ++n) {

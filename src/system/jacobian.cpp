@@ -69,6 +69,7 @@ Jacobian::Factors Jacobian::factors() const {
 
 void Jacobian::transform(const Factors& factors, const Element& element, Matrix block) {
   const int dim = equations_.model().size.dim;
+  scratch_.resize(std::max(scratch_.size(), element.columns.size()));
   gather(factors.columns, element.columns, scratch_.data());
   for (int r = 0; r < block.rows; ++r) {
     const double factor = factors.rows[element.rows[r]];

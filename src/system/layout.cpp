@@ -1,175 +1,220 @@
 #include "piola/system/layout.hpp"
 
+#include <algorithm>
+#include <cassert>
 #include <numeric>
 
+#include "piola/input/case.hpp"
 #include "piola/mesh/limits.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
-#include "piola/system/points.hpp"
+#include "piola/system/field_section.hpp"
 
 namespace piola {
 namespace {
 
-Unknown kind_at(const Mesh& mesh, PetscInt point, Layout::Field field) {
-  const bool in_cell = point < std::ssize(mesh.cells);
-  if (field == Layout::mesh_motion) return Unknown::mesh;
-  if (field == Layout::displacement) return Unknown::displacement;
-  if (field == Layout::pressure) return in_cell ? Unknown::pressure_cell : Unknown::pressure_trace;
-  if (in_cell) return mesh.cells[point].region == Region::fluid ? Unknown::fluid_cell : Unknown::solid_cell;
-  return mesh.facets[point - mesh.first_facet].solid_sides > 0 ? Unknown::solid_trace : Unknown::fluid_trace;
+enum EliminatedField : int { cell_pressures, cell_velocities, displacements };
+
+/// Collective. The lumped unknowns are dealt evenly to the ranks that have cells, so that none gets all dense rows.
+std::vector<int> deal_lumped(const Mesh& mesh, int count) {
+  if (count == 0) return {};
+  const std::vector<double> own(mesh.cells.empty() ? 0 : 1, rank_of(mesh.comm));
+  const std::vector<double> ranks = gather_everywhere(mesh.comm, own);
+  std::vector<int> owners(count);
+  for (int i = 0; i < count; ++i) owners[i] = static_cast<int>(ranks[((i + 1) * ranks.size() - 1) / count]);
+  return owners;
 }
 
 }  // namespace
 
-Layout::Layout(const Mesh& mesh, Traces /*traces*/, bool moving, int lumped_count)
-    : mesh_(mesh), size_(mesh.dim, mesh.order), lumped_count_(lumped_count) {
-  count_unknowns(mesh, moving);
-  const std::vector<PetscInt> owned = owned_points(mesh);
-  const auto cells = static_cast<PetscInt>(mesh.cells.size());
-  for (const PetscInt point : owned) {
-    if (point < cells) continue;
-    // ILU(0) takes a quarter fewer iterations when an interface facet's pressure comes first.
-    place(mesh, point, pressure);
-    place(mesh, point, velocity);
-  }
-  for (const PetscInt point : owned) place(mesh, point, mesh_motion);
-  if (is_last_rank(mesh.comm)) place_lumped();
-  trace_count_ = local_count();
-  for (PetscInt cell = 0; cell < cells; ++cell) {
-    place(mesh, cell, pressure);
-    place(mesh, cell, velocity);
-  }
-  for (const PetscInt point : owned) place(mesh, point, displacement);
-  state_count_ = local_count();
-  check_index_range(mesh.name, static_cast<double>(global_count(mesh.comm, state_count_)));
-
-  link_ghosts(mesh);
-  kinds_.push_back(Unknown::none);
-  starts_group_.push_back(false);
-  number_traces(mesh.comm);
-  list_closures(mesh, moving);
+Layout::Layout(const Mesh& mesh, Traces traces, bool moving, int lumped_count)
+    : mesh_(mesh), size_(mesh.dim, mesh.order), continuous_(traces == Traces::continuous), places_(mesh) {
+  const Basis basis(mesh.dim, mesh.order);
+  for (int f = 0; f < size_.facets; ++f) facet_nodes_.push_back(basis.facet_nodes(f));
+  const std::vector<int> lumped_owners = deal_lumped(mesh, lumped_count);
+  create_sections(moving, lumped_owners);
+  link_ghosts(lumped_owners);
+  describe_unknowns();
+  list_closures(moving);
 }
 
-void Layout::count_unknowns(const Mesh& mesh, bool moving) {
-  PointNumbers nodes = numbers_on_points(mesh);
-  check(PetscSectionCreate(PETSC_COMM_SELF, section_.out()));
-  check(PetscSectionSetNumFields(section_, field_count));
-  check(PetscSectionSetChart(section_, 0, static_cast<PetscInt>(nodes.size())));
-  const auto set = [this](PetscInt point, bool fluid, bool solid, int vector, int pressures) {
-    check(PetscSectionSetFieldDof(section_, point, velocity, vector));
-    check(PetscSectionSetFieldDof(section_, point, pressure, fluid ? pressures : 0));
-    check(PetscSectionSetFieldDof(section_, point, displacement, solid ? vector : 0));
-  };
-  for (PetscInt f = 0; f < std::ssize(mesh.facets); ++f) {
-    const Facet& facet = mesh.facets[f];
-    set(mesh.first_facet + f, facet.fluid_sides > 0, facet.solid_sides > 0, size_.trace_vector, size_.trace_nodes);
-  }
-  const NodePlaces places(mesh);
-  for (PetscInt cell = 0; cell < std::ssize(mesh.cells); ++cell) {
-    const bool fluid = mesh.cells[cell].region == Region::fluid;
-    set(cell, fluid, !fluid, size_.cell_vector, size_.low_nodes);
-    for (int n = 0; n < size_.nodes && fluid && moving; ++n) nodes[places.point(cell, n)] = places.count(n);
-  }
-  combine_on_points(mesh, nodes, MPI_MAX);
-  for (PetscInt point = 0; point < std::ssize(nodes); ++point) {
-    check(PetscSectionSetFieldDof(section_, point, mesh_motion, nodes[point] * mesh.dim));
-  }
-}
+Layout::~Layout() = default;
 
-void Layout::place(const Mesh& mesh, PetscInt point, Field field) {
-  PetscInt count = 0;
-  check(PetscSectionGetFieldDof(section_, point, field, &count));
-  if (count == 0) return;
-  check(PetscSectionSetFieldOffset(section_, point, field, local_count()));
-  kinds_.insert(kinds_.end(), count, kind_at(mesh, point, field));
-  for (PetscInt i = 0; i < count; ++i) starts_group_.push_back(field == mesh_motion ? i % mesh.dim == 0 : i == 0);
-  for (PetscInt i = 0; i < count && field == displacement; ++i) {
-    followers_.push_back({first(point, displacement) + i, first(point, velocity) + i});
-  }
-}
+DM Layout::dm() const { return condensed_->dm(); }
 
-void Layout::place_lumped() {
-  first_lumped_ = local_count();
-  kinds_.insert(kinds_.end(), lumped_count_, Unknown::lumped);
-  starts_group_.insert(starts_group_.end(), lumped_count_, true);
-}
+void Layout::create_sections(bool moving, const std::vector<int>& lumped_owners) {
+  const PointNumbers none = numbers_on_points(mesh_);
+  const int dim = size_.dim;
+  std::vector<FieldSection::Field> kept{{"pressure", 1, none},         {"interface_pressure", 1, none},
+                                        {"fluid_velocity", dim, none}, {"solid_velocity", dim, none},
+                                        {"mesh", dim, none},           {"lumped", 1, none}};
+  std::vector<FieldSection::Field> eliminated{
+      {"cell_pressure", 1, none}, {"cell_velocity", dim, none}, {"displacement", dim, none}};
 
-PetscInt Layout::first(PetscInt point, Field field) const {
-  PetscInt count = 0;
-  PetscInt offset = -1;
-  check(PetscSectionGetFieldDof(section_, point, field, &count));
-  if (count > 0) check(PetscSectionGetFieldOffset(section_, point, field, &offset));
-  return offset;
-}
-
-std::vector<PetscInt> Layout::on_facet(PetscInt cell, int facet, Field field) const {
-  std::vector<PetscInt> indices(field == pressure ? size_.trace_nodes : size_.trace_vector);
-  std::iota(indices.begin(), indices.end(), first(mesh_.first_facet + mesh_.cells[cell].facets[facet], field));
-  return indices;
-}
-
-void Layout::link_ghosts(const Mesh& mesh) {
-  const int rank = rank_of(mesh.comm);
-  const std::vector<int> owners = point_owners(mesh);
-  std::vector<PetscSFNode> sources;
-  const auto link_new = [&](int owner, PetscInt start) {
-    while (state_count_ + std::ssize(sources) < local_count()) sources.push_back({owner, start++});
-  };
-  for (const Field field : {velocity, pressure, mesh_motion, displacement}) {
-    PointNumbers starts(owners.size());
-    for (PetscInt point = 0; point < std::ssize(owners); ++point) {
-      starts[point] = owners[point] == rank ? first(point, field) : -1;
+  for (PetscInt cell = 0; cell < std::ssize(mesh_.cells); ++cell) {
+    const bool fluid = mesh_.cells[cell].region == Region::fluid;
+    eliminated[cell_velocities].nodes[cell] = size_.nodes;
+    eliminated[fluid ? cell_pressures : displacements].nodes[cell] = fluid ? size_.low_nodes : size_.nodes;
+    for (int n = 0; n < size_.nodes && fluid && moving; ++n) {
+      kept[mesh_nodes].nodes[places_.point(cell, n)] = places_.count(n);
     }
-    combine_on_points(mesh, starts, MPI_MAX);
-    for (PetscInt point = 0; point < std::ssize(owners); ++point) {
-      if (owners[point] == rank) continue;
-      place(mesh, point, field);
-      link_new(owners[point], starts[point]);
+    for (int f = 0; f < size_.facets; ++f) {
+      const Facet& facet = mesh_.facets[mesh_.cells[cell].facets[f]];
+      const PetscInt point = mesh_.first_facet + mesh_.cells[cell].facets[f];
+      if (facet.fluid_sides > 0)
+        kept[facet.is_interface() ? interface_pressures : pressures].nodes[point] = size_.trace_nodes;
+      PointNumbers& velocities = kept[facet.solid_sides > 0 ? solid_velocities : fluid_velocities].nodes;
+      if (!continuous_) velocities[point] = size_.trace_nodes;
+      for (const int n : facet_nodes_[f]) {
+        if (continuous_) velocities[places_.point(cell, n)] = places_.count(n);
+      }
     }
   }
-  PetscInt lumped_start = first_lumped_;
-  const int last = size_of(mesh.comm) - 1;
-  check(MPI_Bcast(&lumped_start, 1, MPIU_INT, last, mesh.comm));
-  if (rank != last) place_lumped();
-  link_new(last, lumped_start);
-  check(PetscSFCreate(mesh.comm, ghosts_.out()));
-  check(PetscSFSetGraph(ghosts_, state_count_, static_cast<PetscInt>(sources.size()), nullptr, PETSC_COPY_VALUES,
-                        sources.data(), PETSC_COPY_VALUES));
+  for (const int field : {fluid_velocities, solid_velocities, mesh_nodes}) {
+    combine_on_points(mesh_, kept[field].nodes, MPI_MAX);
+  }
+  for (std::size_t point = 0; point < none.size(); ++point) {
+    if (kept[solid_velocities].nodes[point] == 0) continue;
+    kept[fluid_velocities].nodes[point] = 0;
+    eliminated[displacements].nodes[point] = kept[solid_velocities].nodes[point];
+  }
+
+  // A section has no place but a point, so a rank's last cell holds its lumped unknowns. The facets come first, in the
+  // order that suits ILU, and the cells last.
+  const auto cells = static_cast<PetscInt>(mesh_.cells.size());
+  if (cells > 0) kept[lumps].nodes[cells - 1] = std::ranges::count(lumped_owners, rank_of(mesh_.comm));
+  std::vector<PetscInt> order = owned_points(mesh_);
+  eliminated_ = std::make_unique<FieldSection>(mesh_, "eliminated", eliminated, order);
+  std::rotate(order.begin(), order.begin() + cells, order.end());
+  std::ranges::stable_partition(order, [this](PetscInt point) {
+    return mesh_.first_facet <= point && point < mesh_.first_facet + std::ssize(mesh_.facets);
+  });
+  condensed_ = std::make_unique<FieldSection>(mesh_, "condensed", kept, order);
+  trace_count_ = condensed_->owned_count();
+  state_count_ = trace_count_ + eliminated_->owned_count();
+  check_index_range(mesh_.name, static_cast<double>(global_count(mesh_.comm, state_count_)));
 }
 
-void Layout::number_traces(MPI_Comm comm) {
-  global_.assign(local_count(), -1);
-  const auto start = static_cast<PetscInt>(count_before(comm, trace_count_));
-  for (PetscInt i = 0; i < trace_count_; ++i) global_[i] = start + i;
+void Layout::link_ghosts(const std::vector<int>& lumped_owners) {
+  std::vector<PetscSFNode> sources = condensed_->ghost_sources(0);
+  for (const PetscSFNode& source : eliminated_->ghost_sources(trace_count_)) sources.push_back(source);
+
+  const int rank = rank_of(mesh_.comm);
+  std::vector<double> at_owner(lumped_owners.size());
+  PetscInt next = mesh_.cells.empty() ? -1 : start(*condensed_, std::ssize(mesh_.cells) - 1, lumps);
+  for (std::size_t i = 0; i < at_owner.size(); ++i) at_owner[i] = lumped_owners[i] == rank ? next++ : 0;
+  reduce_in_place(mesh_.comm, at_owner, MPI_SUM);
+  for (std::size_t i = 0; i < at_owner.size(); ++i) {
+    const auto index = static_cast<PetscInt>(at_owner[i]);
+    lumped_.push_back(lumped_owners[i] == rank ? index : state_count_ + std::ssize(sources));
+    if (lumped_owners[i] != rank) sources.push_back({lumped_owners[i], index});
+  }
+  check(PetscSFCreate(mesh_.comm, ghosts_.out()));
+  check(PetscSFSetGraph(ghosts_, state_count_, std::ssize(sources), nullptr, PETSC_COPY_VALUES, sources.data(),
+                        PETSC_COPY_VALUES));
+
+  global_.assign(state_count_ + sources.size() + 1, -1);
+  std::iota(global_.begin(), global_.begin() + trace_count_, condensed_->global_start());
   check(PetscSFBcastBegin(ghosts_, MPIU_INT, global_.data(), global_.data() + state_count_, MPI_REPLACE));
   check(PetscSFBcastEnd(ghosts_, MPIU_INT, global_.data(), global_.data() + state_count_, MPI_REPLACE));
 }
 
-void Layout::list_closures(const Mesh& mesh, bool moving) {
-  const NodePlaces places(mesh);
+void Layout::describe_unknowns() {
+  kinds_.assign(global_.size(), Unknown::none);
+  starts_group_.assign(global_.size(), false);
+  const auto describe = [this](const FieldSection& section, PetscInt point, int field, Unknown kind, bool by_node) {
+    const PetscInt count = section.count(point, field);
+    const PetscInt first = start(section, point, field);
+    for (PetscInt i = 0; i < count; ++i) {
+      kinds_[first + i] = kind;
+      starts_group_[first + i] = by_node ? i % size_.dim == 0 : i == 0;
+    }
+    return count;
+  };
+  const auto points = static_cast<PetscInt>(numbers_on_points(mesh_).size());
+  for (PetscInt point = 0; point < points; ++point) {
+    const bool in_fluid_cell = point < std::ssize(mesh_.cells) && mesh_.cells[point].region == Region::fluid;
+    describe(*condensed_, point, pressures, Unknown::pressure_trace, false);
+    describe(*condensed_, point, interface_pressures, Unknown::pressure_trace, false);
+    describe(*condensed_, point, fluid_velocities, Unknown::fluid_trace, continuous_);
+    describe(*condensed_, point, solid_velocities, Unknown::solid_trace, continuous_);
+    describe(*condensed_, point, mesh_nodes, Unknown::mesh, true);
+    describe(*eliminated_, point, cell_pressures, Unknown::pressure_cell, false);
+    describe(*eliminated_, point, cell_velocities, in_fluid_cell ? Unknown::fluid_cell : Unknown::solid_cell, false);
+    const PetscInt count = describe(*eliminated_, point, displacements, Unknown::displacement, false);
+    for (PetscInt i = 0; i < count; ++i)
+      followers_.push_back({first(point, displacement) + i, first(point, velocity) + i});
+  }
+  for (const PetscInt i : lumped_) {
+    kinds_[i] = Unknown::lumped;
+    starts_group_[i] = true;
+  }
+}
+
+PetscInt Layout::start(const FieldSection& section, PetscInt point, int field) const {
+  if (section.count(point, field) == 0) return -1;
+  const bool kept = &section == condensed_.get();
+  const PetscInt offset = section.offset(point, field);
+  if (offset < section.owned_count()) return (kept ? 0 : trace_count_) + offset;
+  return state_count_ + (kept ? 0 : condensed_->ghost_count()) + offset - section.owned_count();
+}
+
+PetscInt Layout::first(PetscInt point, Field field) const {
+  if (field == mesh_motion) return start(*condensed_, point, mesh_nodes);
+  if (field == displacement) return start(*eliminated_, point, displacements);
+  if (point < std::ssize(mesh_.cells)) {
+    return start(*eliminated_, point, field == pressure ? cell_pressures : cell_velocities);
+  }
+  // A point has at most one of the two.
+  return std::max(start(*condensed_, point, field == pressure ? pressures : fluid_velocities),
+                  start(*condensed_, point, field == pressure ? interface_pressures : solid_velocities));
+}
+
+void Layout::append_facet(PetscInt cell, int facet, Field field, std::vector<PetscInt>& indices) const {
+  const int components = field == pressure ? 1 : size_.dim;
+  const bool shared = continuous_ && field != pressure;
+  const PetscInt own = shared ? 0 : first(mesh_.first_facet + mesh_.cells[cell].facets[facet], field);
+  for (int n = 0; n < size_.trace_nodes; ++n) {
+    const int node = facet_nodes_[facet][n];
+    const PetscInt on_point = shared ? first(places_.point(cell, node), field) : own;
+    assert(on_point >= 0 && "the facet has this field");
+    for (int i = 0; i < components; ++i)
+      indices.push_back(on_point + (shared ? places_.offset(node) : n) * components + i);
+  }
+}
+
+std::vector<PetscInt> Layout::on_facet(PetscInt cell, int facet, Field field) const {
+  std::vector<PetscInt> indices;
+  append_facet(cell, facet, field, indices);
+  return indices;
+}
+
+void Layout::list_closures(bool moving) {
   const auto add = [this](PetscInt start, int count) {
     for (int i = 0; i < count; ++i) closures_.push_back(start < 0 ? nowhere() : start + i);
   };
   closure_starts_.push_back(0);
-  for (PetscInt cell = 0; cell < std::ssize(mesh.cells); ++cell) {
-    const auto add_traces = [&](Field field, int count) {
-      for (int f = 0; f < size_.facets; ++f) add(first(mesh.first_facet + mesh.cells[cell].facets[f], field), count);
+  for (PetscInt cell = 0; cell < std::ssize(mesh_.cells); ++cell) {
+    const auto add_traces = [&](Field field) {
+      for (int f = 0; f < size_.facets; ++f) append_facet(cell, f, field, closures_);
     };
-    if (mesh.cells[cell].region == Region::fluid) {
+    if (mesh_.cells[cell].region == Region::fluid) {
+      assert(first(cell, velocity) == first(cell, pressure) + size_.velocity && "a cell's own unknowns are adjacent");
       add(first(cell, pressure), size_.velocity_traces);
-      add_traces(velocity, size_.trace_vector);
-      add_traces(pressure, size_.trace_nodes);
+      add_traces(velocity);
+      add_traces(pressure);
       for (int n = 0; n < size_.nodes; ++n) {
-        add(moving ? first(places.point(cell, n), mesh_motion) + places.offset(n) * mesh.dim : -1, mesh.dim);
+        add(moving ? first(places_.point(cell, n), mesh_motion) + places_.offset(n) * size_.dim : -1, size_.dim);
       }
     } else {
       for (const Field field : {velocity, displacement}) {
         add(first(cell, field), size_.cell_vector);
-        add_traces(field, size_.trace_vector);
+        add_traces(field);
       }
     }
     closure_starts_.push_back(closures_.size());
   }
+  closures_.shrink_to_fit();
 }
 
 void Layout::update_ghosts(std::span<double> local) const {

@@ -92,7 +92,7 @@ std::vector<PetscInt> owned_points(const Mesh& mesh) {
 }
 
 PointNumbering::PointNumbering(const Mesh& mesh, const PointNumbers& counts, PetscInt extra)
-    : first(counts.size(), -1), owned(is_last_rank(mesh.comm) ? extra : 0) {
+    : first(counts.size(), -1), owned(extra) {
   const std::vector<PetscInt> points = owned_points(mesh);
   for (const PetscInt point : points) owned += counts[point];
   start = static_cast<PetscInt>(count_before(mesh.comm, owned));

@@ -22,6 +22,10 @@ PetscInt TraceMatrix::place(PetscInt index) const {
   return equations_.constraints().is_fixed(index) ? -1 : layout_.global(index);
 }
 
+bool TraceMatrix::starts_group(PetscInt index) const {
+  return layout_.starts_group(index) || (index > 0 && equations_.constraints().is_fixed(index - 1));
+}
+
 Owned<Mat> TraceMatrix::create(MatType type) const {
   Owned<Mat> matrix;
   check(MatCreate(equations_.model().mesh.comm, matrix.out()));
@@ -42,7 +46,7 @@ Owned<Mat> TraceMatrix::outline() const {
       rows.clear();
       columns.clear();
       for (const PetscInt i : element.rows) {
-        if (layout_.starts_group(i) && place(i) >= 0) rows.push_back(place(i));
+        if (starts_group(i) && place(i) >= 0) rows.push_back(place(i));
       }
       for (const PetscInt i : element.columns) {
         if (place(sources_[i]) >= 0) columns.push_back(place(sources_[i]));
@@ -67,7 +71,7 @@ void TraceMatrix::preallocate() {
     for (PetscInt i = 0; i < count; ++i) {
       if (place(i) < 0) {
         columns = {layout_.global(i)};
-      } else if (layout_.starts_group(i)) {
+      } else if (starts_group(i)) {
         PetscInt length = 0;
         const PetscInt* found = nullptr;
         check(MatGetRow(pattern, place(i), &length, &found, nullptr));
@@ -142,7 +146,7 @@ void TraceMatrix::add_to_owned_rows(const Element& element, ConstMatrix block) {
   for (int r = element.own; r < block.rows; ++r) {
     const PetscInt row = element.rows[r];
     if (!is_owned(place(row))) continue;
-    if (layout_.starts_group(row)) {
+    if (starts_group(row)) {
       PetscInt offset = 0;
       for (std::size_t k = 0; k < order_.size(); ++k) {
         while (columns[starts[row] + offset] < order_[k].first - layout_.global(0)) ++offset;

@@ -1,15 +1,16 @@
 #pragma once
 
-#include <petscsection.h>
 #include <petscsf.h>
 
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "piola/mesh/mesh.hpp"
 #include "piola/physics/cell_sizes.hpp"
+#include "piola/system/points.hpp"
 
 namespace piola {
 
@@ -28,45 +29,56 @@ enum class Unknown : std::uint8_t {
   none
 };
 
-/// Where each unknown lives. A local array holds, in this order:
+class FieldSection;
+
+/// Where each unknown lives. Two sections on the DMPlex number them: that of the condensed system, and that of the
+/// unknowns which condensation eliminates. A local array holds, in this order:
 ///
-///     traces this rank owns | the cells' own | displacements it owns | ghosts | one slot that stays 0
+///     owned, condensed | owned, eliminated | ghosts | one slot that stays 0
 ///
-/// The first three parts are its share of the state; the first is its share of the condensed system. There the facets
-/// come first, each with all its unknowns together, then the mesh's nodes, then the lumped unknowns. Those are on
-/// the last rank, since what ranks share belongs to the highest of them.
+/// The first two parts are this rank's share of the state; the first is its share of the condensed system. A point's
+/// unknowns are adjacent, pressures before velocities, and a node's components are adjacent. With facet traces a
+/// velocity trace belongs to one facet. With continuous traces it belongs to a node that several facets share, and it
+/// is the solid's if any of them is. Every rank holds all lumped unknowns, most of them as ghosts.
 class Layout {
  public:
-  /// The fields of the section.
-  enum Field : int { velocity, pressure, mesh_motion, displacement, field_count };
-
-  /// A displacement and the velocity that it follows.
+  enum Field : int { velocity, pressure, mesh_motion, displacement };
+  /// A displacement of the solid, and the velocity at its node, from which the time integrator computes it.
   struct Follower {
     PetscInt index, leader;
   };
 
-  /// Collective. Without `moving`, the closures' mesh displacements are all `nowhere`.
+  /// Collective. Without `moving`, the closures' mesh displacements are all the slot that stays 0.
   Layout(const Mesh& mesh, Traces traces, bool moving, int lumped_count);
+  Layout(const Layout&) = delete;
+  Layout& operator=(const Layout&) = delete;
+  ~Layout();
+
+  /// The DMPlex with the section of the condensed system.
+  [[nodiscard]] DM dm() const;
+  /// The field of that section that holds a kind of unknown. The pressures on the interface have one of their own.
+  enum CondensedField : int { pressures, interface_pressures, fluid_velocities, solid_velocities, mesh_nodes, lumps };
 
   [[nodiscard]] PetscInt trace_count() const { return trace_count_; }
   [[nodiscard]] PetscInt state_count() const { return state_count_; }
   [[nodiscard]] PetscInt nowhere() const { return local_count() - 1; }
   [[nodiscard]] PetscInt local_count() const { return static_cast<PetscInt>(kinds_.size()); }
-  [[nodiscard]] int lumped_count() const { return lumped_count_; }
+  [[nodiscard]] int lumped_count() const { return static_cast<int>(lumped_.size()); }
 
   [[nodiscard]] Unknown kind(PetscInt index) const { return kinds_[index]; }
   /// The row of the condensed system, or -1 for an unknown that has none.
   [[nodiscard]] PetscInt global(PetscInt index) const { return global_[index]; }
-  /// True for the first of a facet's velocities or pressures, of a mesh node's components, and for a lumped unknown.
-  /// The rows up to the next such one have the same pattern.
+  /// True for the first of a facet's own velocities or pressures, of a shared node's components, and for a lumped
+  /// unknown. The rows up to the next such one have the same pattern.
   [[nodiscard]] bool starts_group(PetscInt index) const { return starts_group_[index]; }
-  [[nodiscard]] PetscInt lumped(int number) const { return first_lumped_ + number; }
+  [[nodiscard]] PetscInt lumped(int number) const { return lumped_[number]; }
   /// Of a field on a DMPlex point; -1 if it has none there.
   [[nodiscard]] PetscInt first(PetscInt point, Field field) const;
   /// The local indices of the velocity, pressure or solid's displacement on a facet of a cell, node by node in the
   /// order of the facet's basis. The cell may lie in either region, as long as the facet has that field.
   [[nodiscard]] std::vector<PetscInt> on_facet(PetscInt cell, int facet, Field field) const;
-  /// As CellSizes lays it out; for a solid cell the velocities, then the displacements.
+  /// As CellSizes lays it out; for a solid cell the velocities, then the displacements. It lists the traces facet by
+  /// facet, so continuous ones repeat.
   [[nodiscard]] std::span<const PetscInt> closure(PetscInt cell) const {
     return {closures_.data() + closure_starts_[cell], closures_.data() + closure_starts_[cell + 1]};
   }
@@ -86,19 +98,23 @@ class Layout {
   void settle(std::span<double> local) const;
 
  private:
-  void count_unknowns(const Mesh& mesh, bool moving);
-  void place(const Mesh& mesh, PetscInt point, Field field);
-  void place_lumped();
-  void link_ghosts(const Mesh& mesh);
-  void number_traces(MPI_Comm comm);
-  void list_closures(const Mesh& mesh, bool moving);
+  void create_sections(bool moving, const std::vector<int>& lumped_owners);
+  void describe_unknowns();
+  void link_ghosts(const std::vector<int>& lumped_owners);
+  void list_closures(bool moving);
+  /// The local index of a field's first unknown on a point; -1 if it has none there.
+  [[nodiscard]] PetscInt start(const FieldSection& section, PetscInt point, int field) const;
+  void append_facet(PetscInt cell, int facet, Field field, std::vector<PetscInt>& indices) const;
 
   const Mesh& mesh_;
   CellSizes size_;
-  int lumped_count_;
-  Owned<PetscSection> section_;
+  bool continuous_;
+  NodePlaces places_;
+  std::vector<std::vector<int>> facet_nodes_;
+  std::unique_ptr<FieldSection> condensed_, eliminated_;
   Owned<PetscSF> ghosts_;
-  PetscInt trace_count_ = 0, state_count_ = 0, first_lumped_ = 0;
+  PetscInt trace_count_ = 0, state_count_ = 0;
+  std::vector<PetscInt> lumped_;
   std::vector<Unknown> kinds_;
   std::vector<bool> starts_group_;
   std::vector<PetscInt> global_, closures_;

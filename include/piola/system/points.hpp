@@ -21,7 +21,7 @@ std::vector<PetscInt> owned_points(const Mesh& mesh);
 
 /// Unknowns on points, numbered through all ranks.
 struct PointNumbering {
-  /// Collective. All ranks must agree on the `counts`. The last rank gets `extra` more unknowns at its end.
+  /// Collective. All ranks must agree on the `counts`. This rank gets `extra` more unknowns at its end.
   PointNumbering(const Mesh& mesh, const PointNumbers& counts, PetscInt extra = 0);
 
   PointNumbers first;  ///< each point's first unknown; -1 where it has none

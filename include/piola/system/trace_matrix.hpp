@@ -29,6 +29,8 @@ class TraceMatrix {
  private:
   /// The place of an unknown in the matrix; -1 if it has none or is fixed.
   [[nodiscard]] PetscInt place(PetscInt index) const;
+  /// As in the Layout, but a fixed unknown also ends a group.
+  [[nodiscard]] bool starts_group(PetscInt index) const;
   [[nodiscard]] Owned<Mat> create(MatType type) const;
   /// The matrix with the pattern of each group's first row.
   [[nodiscard]] Owned<Mat> outline() const;
