@@ -39,6 +39,9 @@ install_dependencies() {
   install_missing "${packages[@]}" "$@"
 }
 
+# What piola-plot and piola-mesh need. CMakeLists.txt names the same for the Debian package.
+python_packages=(python3-{gmsh,h5py,lxml,matplotlib,meshio,numpy,scipy,vtk9})
+
 # Installs exactly these releases from PyPI into build/python, which also sees the system's modules.
 install_python_tools() {
   install_missing python3-venv

@@ -5,6 +5,7 @@ import subprocess
 
 import pytest
 
+from meshing.samples import Box, write_vtu
 from support.program import EXECUTABLE, ROOT, environment, read_history
 
 # A free body that starts at the speed 2 keeps it. The mesh and the solver are shipped files, by their bare names.
@@ -35,6 +36,15 @@ def test_the_programs_run_a_case_and_draw_it(prefix, tmp_path):
     assert str(prefix / "share/piola/meshes/square.geo") in (tmp_path / "output" / "run.opts").read_text()
     run(prefix / "bin" / "piola-plot", "output", "--field", "velocity", cwd=tmp_path)
     assert (tmp_path / "output" / "velocity.png").is_file()
+
+
+def test_a_foreign_mesh_is_converted_and_runs(prefix, tmp_path):
+    write_vtu(tmp_path / "box.vtu", Box())
+    run(prefix / "bin" / "piola-mesh", "box.vtu", "-o", "box.msh", "--picture", "box.png", cwd=tmp_path)
+    assert (tmp_path / "box.png").is_file()
+    body = "-mesh box.msh -solid_regions 1,2 -initial_solid_velocity 0,2,0 -probe_tip 1.5,0.5,0.5"
+    run(prefix / "bin" / "piola", *CASE, *body.split(), cwd=tmp_path)
+    assert read_history(tmp_path / "output")["tip_dy"] == pytest.approx([0, 0.5, 1])
 
 
 def test_a_tutorial_finds_its_files(prefix, tmp_path):

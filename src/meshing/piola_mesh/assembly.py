@@ -179,7 +179,8 @@ class Assembly:
         return groups
 
     def gather_boundaries(self, sides: Sides) -> None:
-        groups, facets, sources = [], [], []
+        facets: list[Block] = []
+        groups, sources = [], []
         for index, part in enumerate(self.parts):
             if own := self._facet_groups(part):
                 elements = np.unique(np.concatenate([group.members for group in own]))

@@ -158,7 +158,7 @@ def make_mesh(options: argparse.Namespace) -> Mesh:
             raise InputError("--sharp is for --curve, or for meshing a surface. Add --curve, or leave it out.")
         if not mesh.boundaries and not options.group and (others := readers.companions(options.inputs)):
             notice(
-                f"The mesh has no boundary groups. If they are in {shlex.join(map(str, others))}, add that to the inputs."
+                f"The mesh has no boundary groups. Add {shlex.join(map(str, others))} to the inputs if they are there."
             )
     mark_regions(mesh, options.region)
     mark_boundaries(mesh, options.group)

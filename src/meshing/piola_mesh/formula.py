@@ -86,7 +86,7 @@ class Formula:
         names |= {"x": points[:, 0], "y": points[:, 1], "z": points[:, 2], "pi": np.pi}
         tolerance = EQUALITY_TOLERANCE * float(np.linalg.norm(np.ptp(points, axis=0))) if len(points) else 0.0
         with np.errstate(all="ignore"):
-            values = np.zeros(len(points)) + self._value(self.tree, names, tolerance)
+            values: Floats = np.zeros(len(points)) + self._value(self.tree, names, tolerance)
         if not (finite := np.isfinite(values)).all():
             raise self.error(f"it has no finite value at {position(points[np.argmin(finite)])}. Change the formula.")
         return values

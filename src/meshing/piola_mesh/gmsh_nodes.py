@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .errors import InputError
 from .mesh import Floats, Indices
 from .shapes import HEXAHEDRON, LINE, PRISM, PYRAMID, QUADRILATERAL, TETRAHEDRON, TRIANGLE, Shape
 
@@ -52,7 +53,10 @@ def gmsh_session() -> Iterator[Any]:
 def reference_nodes(shape: Shape, order: int) -> Floats:
     """The nodes of the complete reference element, a row each."""
     with gmsh_session() as gmsh:
-        coordinates = gmsh.model.mesh.getElementProperties(shape.gmsh_type(shape.node_count(order)))[4]
+        try:
+            coordinates = gmsh.model.mesh.getElementProperties(shape.gmsh_type(shape.node_count(order)))[4]
+        except Exception:
+            raise InputError(f"this Gmsh knows no {shape.name} of order {order}. Export the mesh at order 2.") from None
     return np.array(coordinates, dtype=float).reshape(shape.node_count(order), shape.dim)
 
 

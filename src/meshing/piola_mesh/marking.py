@@ -8,8 +8,7 @@ from .errors import InputError, position
 from .formula import Formula
 from .measures import centres
 from .mesh import Floats, Group, Indices, Mesh
-from .names import comparable
-from .tags import LARGEST_NUMBER
+from .names import comparable, named
 from .topology import NONE, Sides, region_sets
 
 
@@ -28,12 +27,12 @@ class Mark:
 
 def _add(groups: list[Group], name: str, members: Indices) -> None:
     """To the group of that name or number, if there is one."""
-    number = int(name) if name.isdecimal() and 0 < int(name) <= LARGEST_NUMBER else None
+    new = named(name, members)
     for group in groups:
-        if comparable(group.name) == comparable(name) or (number and group.number == number):
+        if comparable(group.name) == comparable(name) or (new.number and group.number == new.number):
             group.members = np.union1d(group.members, members)
             return
-    groups.append(Group(members, "" if number else name, number))
+    groups.append(new)
 
 
 def _apply(

@@ -68,7 +68,7 @@ def sizes(points: Floats, blocks: list[Block]) -> Floats:
 
     def size(nodes: Floats, block: Block) -> Floats:
         if block.order > 1:
-            return np.abs(_jacobians(nodes, block) @ quadrature(block.shape, block.order)[0])
+            return np.asarray(np.abs(_jacobians(nodes, block) @ quadrature(block.shape, block.order)[0]))
         return np.asarray(np.abs(_content(_edges(nodes, block)).sum(axis=1)) / math.factorial(block.shape.dim))
 
     return _each(size, points, blocks).ravel()

@@ -6,12 +6,20 @@ from collections.abc import Iterable
 import numpy as np
 
 from .errors import notice
-from .mesh import Floats, Group, Mesh
+from .mesh import Floats, Group, Indices, Mesh
+from .tags import LARGEST_NUMBER
 
 
 def comparable(name: str) -> str:
     """piola ignores letter case, and takes `_` for a space or a hyphen."""
     return re.sub("[ -]", "_", name.lower())
+
+
+def named(name: str, members: Indices) -> Group:
+    """A name that could be a number is taken as that, since piola's options could not tell them apart."""
+    if name.isdecimal() and 0 < int(name) <= LARGEST_NUMBER:
+        return Group(members, number=int(name))
+    return Group(members, name)
 
 
 def unite(groups: Iterable[tuple[str, Group]], kind: str) -> list[Group]:
@@ -21,9 +29,8 @@ def unite(groups: Iterable[tuple[str, Group]], kind: str) -> list[Group]:
         if len(group.members):
             # A comma would end the name in piola's options, and a quote in the file.
             name = re.sub(r'[,"\x00-\x1f]', "_", group.name.strip())[:120]
-            alike.setdefault(comparable(name) or group.number, []).append(
-                (source, Group(group.members, name, group.number))
-            )
+            group = named(name, group.members) if group.number is None else Group(group.members, name, group.number)
+            alike.setdefault(comparable(group.name) or group.number, []).append((source, group))
     united, taken = [], {key for key in alike if isinstance(key, int)}
     for key, entries in alike.items():
         first = entries[0][1]

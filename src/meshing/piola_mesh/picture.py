@@ -38,7 +38,7 @@ def _polygons(points: Floats, blocks: list[Block], colour: str) -> Any:
     """Shaded, the farthest first. Lines are thick strokes."""
     corners = points[np.concatenate([b.corners[:, np.minimum(range(4), b.shape.corners - 1)] for b in blocks])]
     if blocks[0].shape.dim == 1:
-        return PolyCollection(corners[:, :2, :2], closed=False, edgecolors=colour, linewidths=2.5)
+        return PolyCollection(corners[:, :2, :2], closed=False, edgecolors=colour, linewidths=2.5, capstyle="round")
     corners = corners[np.argsort(corners[:, :, 2].mean(axis=1))]
     normals = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
     light = np.abs(normals[:, 2]) / np.maximum(np.linalg.norm(normals, axis=1), np.finfo(float).tiny)

@@ -75,7 +75,7 @@ class Sides:
         chosen[nodes] = chosen[NONE] = True
         if among is None:
             return np.flatnonzero(chosen[self._corners].all(axis=1))
-        return among[chosen[self._corners[among]].all(axis=1)]
+        return np.asarray(among[chosen[self._corners[among]].all(axis=1)])
 
     def find(self, facets: list[Block]) -> Indices:
         """The side that each facet is, or NONE."""

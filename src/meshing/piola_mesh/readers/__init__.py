@@ -1,6 +1,7 @@
 """Chooses the reader of each input, and keeps what goes wrong in a library from reaching the user raw."""
 
 import importlib
+import io
 import multiprocessing
 import os
 import signal
@@ -54,7 +55,8 @@ def _reader(path: Path) -> str:
 def _serve(jobs: list[tuple[str, list[Path]]], pipe: Connection) -> None:
     """In the child: sends each job's parts, or its exception."""
     # Libraries write their complaints here; the message for the user is made from their exceptions.
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+    sys.stderr = io.StringIO()
     for reader, paths in jobs:
         try:
             parts = importlib.import_module(f"{__name__}.{reader}").read(*paths)

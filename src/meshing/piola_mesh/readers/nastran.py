@@ -11,6 +11,9 @@ from ..part import Part
 from .meshio_parts import to_part
 from .text import included, read_text
 
+# meshio reads these cells, and then stops because its own table lacks them.
+meshio._mesh.topological_dimension.update(wedge15=3, pyramid13=3)
+
 
 def _with_includes(*chain: Path) -> str:
     """In upper case and without comments, as meshio needs it."""

@@ -126,7 +126,7 @@ def to_part(grid: Any, source: str, is_face: bool = False) -> Part:
         blocks += own
         origins += [cells] * len(own)
     origin = np.concatenate(origins)
-    points = np.array(vtk_to_numpy(grid.GetPoints().GetData()), dtype=float)
+    points = np.array(vtk_to_numpy(grid.GetPoints().GetData()), dtype=np.float64)
     data = {name: values[origin] for name, values in cell_data.items()}
     return Part(source, points, blocks, point_data=_arrays(grid.GetPointData()), cell_data=data)
 
