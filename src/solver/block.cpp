@@ -26,11 +26,7 @@ const std::vector<Block::Split>& named_splits() {
   return splits;
 }
 
-Block& block_of(DM dm) {
-  void* block = nullptr;
-  check(DMShellGetContext(dm, &block));
-  return *static_cast<Block*>(block);
-}
+Block& block_of(DM dm) { return *Block::behind(dm); }
 
 PetscErrorCode decompose(DM dm, PetscInt* count, char*** names, IS** rows, DM** parts) {
   return guarded([&] {
@@ -104,6 +100,14 @@ Block::Block(Space space, bool nested, MatrixSource matrix) : space_(std::move(s
                 "");
 }
 
+Block* Block::behind(DM dm) {
+  PetscBool shell = PETSC_FALSE;
+  check(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(dm), DMSHELL, &shell));
+  void* block = nullptr;
+  if (shell == PETSC_TRUE) check(DMShellGetContext(dm, &block));
+  return static_cast<Block*>(block);
+}
+
 void Block::choose_splits(const std::vector<std::string>& names, const std::string& option) {
   splits_.clear();
   Kinds covered = 0;
@@ -154,9 +158,12 @@ Block& Block::part(Kinds kinds) {
 }
 
 Owned<IS> Block::rows_of(Kinds kinds) {
-  const Space& space = part(kinds).space();
+  const Block& block = part(kinds);
+  const Space& space = block.space();
   Owned<IS> rows = space_.rows_of(kinds, space.block_size());
   if (space.block_size() > 1) check(PetscObjectCompose(rows.object(), "nearnullspace", space.rigid_motions().object()));
+  check(PetscObjectCompose(rows.object(), "pmat", reinterpret_cast<PetscObject>(block.own_matrix)));
+  set_block_use(rows, &block.use);
   return rows;
 }
 

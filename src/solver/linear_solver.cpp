@@ -9,7 +9,7 @@
 #include "piola/petsc/matrices.hpp"
 #include "piola/petsc/option_database.hpp"
 #include "piola/petsc/versions.hpp"
-#include "piola/solver/blocked/row_groups.hpp"
+#include "piola/solver/blocked/block_view.hpp"
 
 namespace piola {
 namespace {
@@ -48,11 +48,12 @@ bool lacks_memory(PC pc) {
 }  // namespace
 
 LinearSolver::LinearSolver(Equations& equations, SNES snes, bool exact)
-    : pinned_(equations),
+    : model_(equations.model()),
+      pinned_(equations),
       snes_(snes),
       jacobian_(equations),
-      root_(Space(equations), false, [this] { return shared(jacobian_.condensed()); }),
-      exact_(exact),
+      root_(Space(equations), false, [this] { return shared(view_ != nullptr ? view_.get() : jacobian_.condensed()); }),
+      needs_{.exact = exact, .automatic = iterates_by_default(model_)},
       own_tolerance_(!find_option("ksp_rtol") && !find_option("ksp_atol")) {
   const PetscInt count = equations.model().layout.state_count();
   check(MatCreateShell(root_.space().comm(), count, count, PETSC_DETERMINE, PETSC_DETERMINE, &jacobian_, shell_.out()));
@@ -63,16 +64,43 @@ LinearSolver::LinearSolver(Equations& equations, SNES snes, bool exact)
   take_over(outer);
 }
 
-void LinearSolver::create_krylov() {
-  DirectSolvers found = set_solver_defaults(root_, exact_, defaults_);
-  // A default from an earlier call now passes for the user's choice.
-  direct_.frontal.insert(direct_.frontal.end(), found.frontal.begin(), found.frontal.end());
-  direct_.mumps = std::move(found.mumps);
+bool LinearSolver::create_krylov() {
+  krylov_.reset();
+  settings_.reset();
+  // Planning may ask for the matrices of blocks and levels, which a view gives without copies.
+  if (view_ == nullptr && !solves_directly(model_)) view_ = create_block_view(jacobian_.condensed(), !needs_.exact);
+  plan_ = plan_solver(root_, needs_);
+  if (!plan_.reads_view) view_.reset();
+  settings_.emplace();
+  for (const auto& [name, value] : plan_.settings) settings_->set(name, value);
+
   check(KSPCreate(root_.space().comm(), krylov_.out()));
   check(PetscObjectIncrementTabLevel(krylov_.object(), reinterpret_cast<PetscObject>(snes_), 1));
   set_passive_dm(krylov_, root_.dm());
-  check(KSPSetOperators(krylov_, jacobian_.condensed(), jacobian_.condensed()));
   check(KSPSetFromOptions(krylov_));
+  if (plan_.bddc == nullptr || solid_matrix_ != nullptr) return true;
+  const Space& solid = plan_.bddc->space();
+  solid_matrix_ = jacobian_.trace_matrix().assemble_solid(solid.rows_in_layout(), solid.size());
+  check(MatSetNearNullSpace(solid_matrix_, solid.rigid_motions()));
+  plan_.bddc->own_matrix = solid_matrix_;
+  return false;
+}
+
+void LinearSolver::set_operators() {
+  const auto as_planned = [this](Mat matrix, Owned<Mat>& view) -> Mat {
+    if (!plan_.reads_view) return matrix;
+    if (view == nullptr) view = create_block_view(matrix, !needs_.exact);
+    refresh_block_view(view);
+    return view;
+  };
+  Mat matrix = as_planned(jacobian_.condensed(), view_);
+  Mat preconditioning = root_.own_matrix != nullptr ? root_.own_matrix : matrix;
+  const std::string type = find_option("pc_type").value_or("");
+  if (pinned_.is_needed() && !plan_.direct && type != "redundant" && type != "svd") {
+    preconditioning = as_planned(pinned_.copy_of(jacobian_.condensed()), pinned_view_);
+  }
+  check(KSPSetOperators(krylov_, matrix, preconditioning));
+  factor_is_new_ = true;
 }
 
 // Richardson is the one KSP that lets its preconditioner report a count of iterations.
@@ -101,37 +129,43 @@ void LinearSolver::take_over(KSP outer) {
 }
 
 void LinearSolver::update(Vec state, double lead) {
-  pinned_.expire();
   jacobian_.update(state, lead);
-  if (!solves_directly()) multiply_by_groups(jacobian_.condensed());
-  factor_is_new_ = true;
-  if (krylov_ == nullptr) create_krylov();
+  if (krylov_ == nullptr && !create_krylov()) jacobian_.update(state, lead);
+  set_operators();
   assemble(shell_);
 }
 
 PetscInt LinearSolver::solve(Vec right_side, Vec solution) {
   constexpr int most_tries = 6;
+  const SolverNeeds before = needs_;
   jacobian_.condense(right_side, right_side_, solution);
-  PetscInt iterations = 0;
-  for (int tries = 0; tries < most_tries; ++tries) {
+  PetscInt total = 0;
+  for (int tries = 1;; ++tries) {
     KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    PetscInt iterations = 0;
     pass_on_settings();
     check(KSPSolve(krylov_, right_side_, traces_));
     check(KSPGetConvergedReason(krylov_, &reason));
     check(KSPGetIterationNumber(krylov_, &iterations));
-    if (reason > 0 && !is_inaccurate()) {
-      failure_.clear();
-      jacobian_.back_substitute(traces_, solution);
-      break;
-    }
-    const bool retry = diagnose(reason, iterations);
+    total = plan_.direct ? iterations : total + iterations;
+    if (reason > 0 && !is_inaccurate()) break;
+
+    PC pc = nullptr;
+    check(KSPGetPC(krylov_, &pc));
+    const bool short_of_memory = on_any_rank(root_.space().comm(), lacks_memory(pc));
+    diagnose(reason, iterations, short_of_memory);
+    const bool retry = tries < most_tries && fall_back(reason, short_of_memory);
+    // If no solver copes, the matrix is at fault, and the next one goes to the first solver again.
+    if (!retry) needs_ = before;
     // A factorisation that has failed stays failed, at any depth of the tree, so the tree is built anew.
-    krylov_.reset();
     create_krylov();
-    factor_is_new_ = true;
-    if (!retry) break;
+    set_operators();
+    if (!retry) return total;
   }
-  return iterations;
+  failure_.clear();
+  preconditioner_failed_ = false;
+  jacobian_.back_substitute(traces_, solution);
+  return total;
 }
 
 void LinearSolver::pass_on_settings() {
@@ -150,57 +184,74 @@ void LinearSolver::pass_on_settings() {
   PetscReal divergence = 0;
   PetscInt most = 0;
   check(KSPGetTolerances(krylov_, &relative, &absolute, &divergence, &most));
+  // Newton's method gains nothing from a solve that ends before its first iteration.
+  PetscReal start = HUGE_VAL;
+  if (own_tolerance_ && !plan_.direct) check(VecNorm(right_side_, NORM_2, &start));
   check(KSPSetTolerances(krylov_, eisenstat_walker == PETSC_TRUE ? outer_tolerance : relative,
-                         own_tolerance_ ? good_enough_ : absolute, divergence, most));
-  pinned_.offer_to(krylov_);
+                         own_tolerance_ ? std::min(good_enough_, 0.5 * start) : absolute, divergence, most));
 }
 
 bool LinearSolver::is_inaccurate() {
-  if (!std::exchange(factor_is_new_, false) || std::ranges::count(direct_.frontal, "") == 0) return false;
-  if (find_option("ksp_type") != "preonly" || find_option("ksp_reuse_preconditioner")) return false;
+  if (!std::exchange(factor_is_new_, false) || !plan_.checks_factor) return false;
   Owned<Vec> residual;
   std::array<PetscReal, 2> norms{};
   check(VecDuplicate(traces_, residual.out()));
   check(MatResidual(jacobian_.condensed(), right_side_, traces_, residual));
   check(VecNorm(residual, NORM_2, &norms[0]));
   check(VecNorm(right_side_, NORM_2, &norms[1]));
-  return !(norms[0] <= (exact_ ? 1e-5 : 1e-2) * norms[1]);
+  return !(norms[0] <= (needs_.exact ? 1e-5 : 1e-2) * norms[1]);
 }
 
-bool LinearSolver::diagnose(KSPConvergedReason reason, PetscInt iterations) {
-  PC pc = nullptr;
-  check(KSPGetPC(krylov_, &pc));
-  const bool short_of_memory = on_any_rank(root_.space().comm(), lacks_memory(pc));
+void LinearSolver::diagnose(KSPConvergedReason reason, PetscInt iterations, bool short_of_memory) {
+  preconditioner_failed_ = !plan_.direct && reason != KSP_DIVERGED_PC_FAILED && reason != KSP_DIVERGED_NANORINF;
   if (short_of_memory) {
     failure_ = "MUMPS ran out of memory, also with more working space. Use more nodes, or -options_file coupled.opts";
-  } else if (reason == KSP_DIVERGED_ITS) {
+  } else if (preconditioner_failed_) {
     failure_ = fmt::format(
-        "the linear solver did not converge in {} iterations. Try -options_file coupled.opts or "
-        "mumps.opts, and watch -ksp_monitor",
-        iterations);
+        "the linear solver did not converge in {} iterations ({}), so its preconditioner does not suit this case. Try "
+        "-options_file coupled.opts or mumps.opts, and watch -ksp_monitor",
+        iterations, KSPConvergedReasons[reason]);
+  } else if (reason > 0) {
+    failure_ =
+        "the factorisation is too inaccurate to solve the system, which is nearly singular. Check that every "
+        "body is held, and try -options_file mumps.opts";
   } else {
     failure_ = fmt::format(
         "the linear solver broke down ({}), so the matrix or a block of it may be singular. Check "
         "that every body is held, and try -options_file mumps.opts",
         KSPConvergedReasons[reason]);
   }
-  if (reason == KSP_DIVERGED_ITS) return false;
+}
 
-  if (reason > 0 && !std::exchange(exact_, true)) {
-    set_option("pc_frontal_precision", "double");
+bool LinearSolver::fall_back(KSPConvergedReason reason, bool short_of_memory) {
+  const auto tell = [this](const std::string& text) {
+    say(root_.space().comm(), "Notice: " + text);
     return true;
+  };
+  if (preconditioner_failed_) {
+    if (!needs_.automatic || std::exchange(needs_.robust, true)) return false;
+    return tell("the linear solver did not converge. Trying it with the stronger smoothing of coupled.opts.");
   }
-  if (!direct_.frontal.empty()) {
-    for (const std::string& prefix : std::exchange(direct_.frontal, {})) set_option(prefix + "pc_type", "lu");
-    return true;
+  if (reason > 0 && find_option("pc_frontal_precision") == "single") {
+    needs_.exact = true;
+    settings_.reset();
+    if (find_option("pc_frontal_precision")) set_option("pc_frontal_precision", "double");
+    return tell("a factor in single precision is too inaccurate here. Going on with -pc_frontal_precision double.");
+  }
+  if (plan_.chose_frontal && !short_of_memory) {
+    needs_.full_pivoting = true;
+    return tell("the factorisation `frontal` met a bad pivot. Trying MUMPS, which is slower but pivots freely.");
   }
   // In a tree, MUMPS's want of working space only shows as a breakdown.
-  if (direct_.mumps.empty() || (solves_directly() && !short_of_memory)) return false;
-  for (const std::string& prefix : direct_.mumps) {
-    const std::string margin = prefix + "mat_mumps_icntl_14";
-    set_option(margin, std::to_string(std::clamp(3 * std::lround(real_option(margin, 0)), 40L, 1000L)));
+  if (plan_.mumps.empty() || (plan_.direct && !short_of_memory)) return false;
+  std::vector<long> margins;
+  for (const std::string& prefix : plan_.mumps) {
+    margins.push_back(std::clamp(3 * std::lround(real_option(prefix + "mat_mumps_icntl_14", 0)), 40L, 1000L));
   }
-  return true;
+  settings_.reset();
+  for (std::size_t i = 0; i < margins.size(); ++i)
+    set_option(plan_.mumps[i] + "mat_mumps_icntl_14", std::to_string(margins[i]));
+  return tell(fmt::format("MUMPS has failed. Trying it with {} % more working space than its estimate.", margins[0]));
 }
 
 }  // namespace piola

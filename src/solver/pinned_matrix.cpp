@@ -13,29 +13,17 @@ PinnedMatrix::PinnedMatrix(const Equations& equations)
       needed_(solves_fluid(equations.regime()) && solves_solid(equations.regime()) &&
               on_any_rank(model_.mesh.comm, std::ranges::any_of(model_.chambers, &Chamber::elastic))) {}
 
-void PinnedMatrix::offer_to(KSP solver) {
-  if (!needed_) return;
-  PC pc = nullptr;
-  PetscBool direct = PETSC_FALSE;
-  check(KSPGetPC(solver, &pc));
-  check(PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(pc), &direct, PCLU, PCCHOLESKY, PCREDUNDANT, PCSVD,
-                                  "frontal", ""));
-  if (direct == PETSC_TRUE) return;
-
-  Mat matrix = nullptr;
-  check(KSPGetOperators(solver, &matrix, nullptr));
-  if (std::exchange(stale_, false)) {
-    if (copy_ == nullptr) check(MatDuplicate(matrix, MAT_DO_NOT_COPY_VALUES, copy_.out()));
-    check(MatCopy(matrix, copy_, SAME_NONZERO_PATTERN));
-    for (const Chamber& chamber : model_.chambers) {
-      for (const PetscInt i : chamber.pressures) {
-        const double pin = -1.0 / static_cast<double>(chamber.pressures.size());
-        check(MatSetValue(copy_, model_.layout.global(i), model_.layout.global(i), pin, ADD_VALUES));
-      }
+Mat PinnedMatrix::copy_of(Mat matrix) {
+  if (copy_ == nullptr) check(MatDuplicate(matrix, MAT_DO_NOT_COPY_VALUES, copy_.out()));
+  check(MatCopy(matrix, copy_, SAME_NONZERO_PATTERN));
+  for (const Chamber& chamber : model_.chambers) {
+    for (const PetscInt i : chamber.pressures) {
+      const double pin = -1.0 / static_cast<double>(chamber.pressures.size());
+      check(MatSetValue(copy_, model_.layout.global(i), model_.layout.global(i), pin, ADD_VALUES));
     }
-    assemble(copy_);
   }
-  check(KSPSetOperators(solver, matrix, copy_));
+  assemble(copy_);
+  return copy_;
 }
 
 }  // namespace piola

@@ -101,6 +101,14 @@ Owned<IS> Space::rows_of(Kinds kinds, int block_size) const {
   return set;
 }
 
+std::vector<PetscInt> Space::rows_in_layout() const {
+  const Layout& layout = equations_->model().layout;
+  std::vector<double> rows(layout.local_count(), -1);
+  for (PetscInt row = 0; row < size(); ++row) rows[members_[row]] = static_cast<double>(start_ + row);
+  layout.update_ghosts(rows);
+  return {rows.begin(), rows.end()};
+}
+
 int Space::block_size() const {
   const bool vectors = level_ < 2 && kinds_ != 0 && (kinds_ & ~(velocity_kinds | bit_of(Unknown::mesh))) == 0;
   return vectors ? equations_->model().size.dim : 1;

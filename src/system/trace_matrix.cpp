@@ -106,9 +106,13 @@ bool TraceMatrix::is_owned(PetscInt place) const {
   return layout_.trace_count() > 0 && layout_.global(0) <= place && place < layout_.global(0) + layout_.trace_count();
 }
 
-void TraceMatrix::begin() { check(MatZeroEntries(matrix_)); }
+void TraceMatrix::begin() {
+  check(MatZeroEntries(matrix_));
+  if (solid_) solid_->begin();
+}
 
 void TraceMatrix::add(const Element& element, ConstMatrix block) {
+  if (solid_) solid_->add(element, sources_, block);
   order_.clear();
   for (int c = element.own; c < block.columns; ++c) {
     const PetscInt column = place(sources_[element.columns[c]]);
@@ -173,6 +177,7 @@ void TraceMatrix::end() {
     }
   }
   assemble(matrix_);
+  if (solid_) solid_->end();
 }
 
 }  // namespace piola

@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "piola/solver/blocked/block_view.hpp"
 #include "piola/solver/coarse_space.hpp"
 #include "piola/solver/subdomains.hpp"
 
@@ -31,6 +32,9 @@ class Block {
   Block(const Block&) = delete;
   Block& operator=(const Block&) = delete;
 
+  /// The block that a DM stands for, or null.
+  static Block* behind(DM dm);
+
   [[nodiscard]] DM dm() const { return dm_; }
   [[nodiscard]] const Space& space() const { return space_; }
 
@@ -50,6 +54,11 @@ class Block {
   Block* coarser();
   /// From this coarse level to the finer one.
   [[nodiscard]] Mat interpolation() const { return interpolation_; }
+
+  /// How its parent's view hands out its matrix.
+  BlockUse use;
+  /// Null, or the matrix that its preconditioner gets in place of its block of the condensed system.
+  Mat own_matrix = nullptr;
 
  private:
   Block& adopt(Coarsening coarse);

@@ -1,28 +1,29 @@
 #pragma once
 
 #include <string>
-#include <vector>
 
-#include "piola/petsc/option_database.hpp"
 #include "piola/petsc/session.hpp"
-#include "piola/solver/block.hpp"
+#include "piola/system/model.hpp"
 
 namespace piola {
 
-/// Throws an input error for a KSP, PC or SNES type that PETSc lacks, which it would only notice in the first solve.
+/// Throws an input error for a KSP, PC or SNES type that PETSc lacks, which it would only notice in the first solve,
+/// and for a type of matrix that cannot work.
 void check_solver_types(const PetscOptionList& options);
 
-/// Whether the options ask for a factorisation of the whole condensed system.
+/// Collective. Whether the user has named no preconditioner, and the case is one for which Piola picks an iterative
+/// one.
+bool iterates_by_default(const Model& model);
+
+/// Collective. Whether the whole condensed system is factorised.
+bool solves_directly(const Model& model);
 bool solves_directly();
 
-/// The prefixes of the direct solvers in the tree that can be given another try.
-struct DirectSolvers {
-  std::vector<std::string> frontal;  ///< those that the user has not chosen
-  std::vector<std::string> mumps;
-};
+/// Collective. The linear solver in a few words, for the summary of a run.
+std::string solver_text(const Model& model);
 
-/// Collective. Follows the user's -pc_type options down the tree of blocks, and sets every option that suits a block
-/// and that the user has left open. With `exact`, a direct solve of the whole system keeps all its digits.
-DirectSolvers set_solver_defaults(Block& root, bool exact, ScopedDefaults& defaults);
+/// Whether no option under a prefix names a preconditioner. One of PETSc's factorisations, or of Schwarz around them,
+/// counts as naming those.
+bool leaves_preconditioner_open(const std::string& prefix);
 
 }  // namespace piola

@@ -4,8 +4,10 @@
 
 #include <string>
 
+#include "piola/petsc/option_database.hpp"
 #include "piola/solver/defaults.hpp"
 #include "piola/solver/pinned_matrix.hpp"
+#include "piola/solver/plan.hpp"
 #include "piola/system/jacobian.hpp"
 
 namespace piola {
@@ -27,32 +29,43 @@ class LinearSolver {
   void aim_at(double residual) { good_enough_ = residual; }
   /// Why the last solve failed, with the way out; empty if it did not.
   [[nodiscard]] const std::string& failure() const { return failure_; }
+  /// Whether the fault lay with an iterative solver that did not converge, rather than with a singular matrix.
+  [[nodiscard]] bool preconditioner_failed() const { return preconditioner_failed_; }
 
  private:
-  void create_krylov();
+  /// Plans the solver tree anew and creates it. Returns false if that needs a matrix that is not yet assembled.
+  bool create_krylov();
+  /// Gives the Krylov solver the present matrices.
+  void set_operators();
   void take_over(KSP outer);
   /// Returns the number of iterations.
   PetscInt solve(Vec right_side, Vec solution);
   void pass_on_settings();
   /// Whether a new factor of the whole system has failed to solve it, which its pivoting cannot rule out.
   bool is_inaccurate();
-  /// After a failure, sets `failure_` and changes the options. Returns whether another try may then succeed.
-  bool diagnose(KSPConvergedReason reason, PetscInt iterations);
+  /// Sets `failure_`.
+  void diagnose(KSPConvergedReason reason, PetscInt iterations, bool short_of_memory);
+  /// Changes the solver after a failure, and says so. Returns false if nothing is left to try.
+  bool fall_back(KSPConvergedReason reason, bool short_of_memory);
 
+  const Model& model_;
   PinnedMatrix pinned_;
   SNES snes_;
   Jacobian jacobian_;
   Block root_;
-  ScopedDefaults defaults_;
-  bool exact_;
-  DirectSolvers direct_;
+  SolverNeeds needs_;
+  SolverPlan plan_;
+  std::optional<ScopedDefaults> settings_;  ///< the plan's, where PETSc reads them
   bool factor_is_new_ = false;
   bool own_tolerance_;
   double good_enough_ = 0;
   Owned<Mat> shell_;
+  Owned<Mat> view_, pinned_view_;
+  Mat solid_matrix_ = nullptr;
   Owned<Vec> right_side_, traces_;
   Owned<KSP> krylov_;
   std::string failure_;
+  bool preconditioner_failed_ = false;
 };
 
 }  // namespace piola

@@ -13,15 +13,13 @@ class PinnedMatrix {
  public:
   explicit PinnedMatrix(const Equations& equations);
 
-  /// Call it when the condensed matrix has changed.
-  void expire() { stale_ = true; }
-  /// Before each solve. Gives the copy to the solver if it needs one.
-  void offer_to(KSP solver);
+  [[nodiscard]] bool is_needed() const { return needed_; }
+  /// The copy, brought up to date with the condensed matrix.
+  Mat copy_of(Mat matrix);
 
  private:
   const Model& model_;
   bool needed_;
-  bool stale_ = true;
   Owned<Mat> copy_;
 };
 

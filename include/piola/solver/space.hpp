@@ -62,6 +62,9 @@ class Space {
   /// Collective. The same as an index set.
   [[nodiscard]] Owned<IS> rows_of(Kinds kinds, int block_size) const;
 
+  /// Collective, for a space of traces. For each unknown of a local array of the Layout, its global row here, or -1.
+  [[nodiscard]] std::vector<PetscInt> rows_in_layout() const;
+
   /// The kinds that it has on any rank, and those of which some are free.
   [[nodiscard]] Kinds kinds() const { return kinds_; }
   [[nodiscard]] Kinds free_kinds() const { return free_kinds_; }

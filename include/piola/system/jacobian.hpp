@@ -15,6 +15,7 @@ class Jacobian {
 
   /// Recomputes it at a state, moved on at its present rates for the time `lead`.
   void update(Vec state, double lead = 0);
+  [[nodiscard]] TraceMatrix& trace_matrix() { return matrix_; }
   [[nodiscard]] Mat condensed() const { return matrix_.handle(); }
 
   /// The first half of a solve: the condensed system's right-hand side, and a part of the solution.

@@ -2,10 +2,11 @@
 
 #include <petscmat.h>
 
+#include <optional>
 #include <span>
 #include <vector>
 
-#include "piola/system/equations.hpp"
+#include "piola/system/solid_matrix.hpp"
 
 namespace piola {
 
@@ -18,6 +19,11 @@ class TraceMatrix {
   [[nodiscard]] Mat handle() const { return matrix_; }
   /// The unknown that a column of an element depends on: a displacement's leader, or else itself.
   [[nodiscard]] PetscInt source(PetscInt column) const { return sources_[column]; }
+
+  /// Collective. From now on it assembles the solid's MATIS too; see SolidMatrix.
+  Mat assemble_solid(const std::vector<PetscInt>& rows, PetscInt owned_count) {
+    return solid_.emplace(equations_, rows, owned_count).handle();
+  }
 
   /// Collective. Sets all entries to 0.
   void begin();
@@ -43,6 +49,7 @@ class TraceMatrix {
   const Layout& layout_;
   std::vector<PetscInt> sources_;
   Owned<Mat> matrix_;
+  std::optional<SolidMatrix> solid_;
   Mat owned_block_ = nullptr;                    ///< the rows and columns of this rank
   std::vector<std::pair<PetscInt, int>> order_;  ///< an element's columns by their places
   std::vector<PetscInt> rows_, columns_, offsets_;

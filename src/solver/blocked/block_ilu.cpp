@@ -1,14 +1,17 @@
+#include <optional>
+
 #include "piola/petsc/arrays.hpp"
 #include "piola/solver/blocked/factors.hpp"
+#include "piola/solver/blocked/gather.hpp"
 #include "piola/solver/blocked/panels.hpp"
-#include "piola/solver/blocked/tiles.hpp"
 
 namespace piola {
 namespace {
 
 class BlockIlu final : public Factors {
  public:
-  explicit BlockIlu(Mat matrix) : tiles_(matrix), offsets_(tiles_.group_count(), -1) {
+  explicit BlockIlu(std::shared_ptr<const Tiles> tiles)
+      : kept_tiles_(std::move(tiles)), offsets_(tiles_.group_count(), -1) {
     int widest = 0;
     for (int group = 0; group < tiles_.group_count(); ++group) {
       Row& row = rows_.emplace_back();
@@ -25,26 +28,20 @@ class BlockIlu final : public Factors {
     gathered_.resize(widest);
     remainder_.resize(widest);
 
-    Owned<Vec> owned;
-    Owned<IS> unknowns;
-    check(MatCreateVecs(matrix, owned.out(), nullptr));
-    check(VecCreateSeq(PETSC_COMM_SELF, tiles_.size(), x_.out()));
-    check(ISCreateGeneral(PETSC_COMM_SELF, tiles_.size(), tiles_.global().data(), PETSC_COPY_VALUES, unknowns.out()));
-    check(VecScatterCreate(owned, unknowns, x_, nullptr, overlap_.out()));
+    check(MatCreateVecs(tiles_.matrix(), owned_.out(), nullptr));
+    overlap_.emplace(owned_, tiles_.global());
   }
 
   bool update() override {
     bool regular = true;
-    tiles_.read([&](const Tiles::Reader& entries) {
-      for (int group = 0; group < tiles_.group_count(); ++group) regular = factorise(group, entries) && regular;
-    });
+    const Tiles::Reader entries(tiles_);
+    for (int group = 0; group < tiles_.group_count(); ++group) regular = factorise(group, entries) && regular;
     return regular;
   }
 
-  void solve(Vec right_side, Vec solution) override {
-    check(VecScatterBegin(overlap_, right_side, x_, INSERT_VALUES, SCATTER_FORWARD));
-    check(VecScatterEnd(overlap_, right_side, x_, INSERT_VALUES, SCATTER_FORWARD));
-    const WriteEntries x(x_);
+  void solve(std::span<const double> right_side, std::span<double> solution) override {
+    std::ranges::copy(right_side, WriteEntries(owned_).begin());
+    const WriteEntries x(overlap_->fetch(owned_));
     for (int group = 0; group < tiles_.group_count(); ++group) {
       const std::span<double> own = x.subspan(tiles_.start(group), tiles_.width(group));
       std::ranges::copy(own, remainder_.begin());
@@ -55,7 +52,7 @@ class BlockIlu final : public Factors {
     for (int group = tiles_.group_count() - 1; group >= 0 && tiles_.start(group) >= tiles_.first_owned(); --group) {
       add_product(-1, panels_[group].upper, gather(rows_[group].upper, x), &x[tiles_.start(group)]);
     }
-    std::copy(x.begin() + tiles_.first_owned(), x.begin() + tiles_.end_owned(), WriteEntries(solution).begin());
+    std::copy(x.begin() + tiles_.first_owned(), x.begin() + tiles_.end_owned(), solution.begin());
     check(PetscLogFlops(2.0 * static_cast<double>(entry_count())));
   }
 
@@ -132,18 +129,21 @@ class BlockIlu final : public Factors {
     return panels_.keep(group, inverse, row.block(0, 0, own, at), upper);
   }
 
-  Tiles tiles_;
+  std::shared_ptr<const Tiles> kept_tiles_;
+  const Tiles& tiles_ = *kept_tiles_;
   std::vector<Row> rows_;
   Panels<float> panels_;
   std::vector<int> offsets_;  ///< of each group in the row at work, or -1
   std::vector<double> row_entries_, scratch_, gathered_, remainder_;
   double flops_ = 0;
-  Owned<Vec> x_;
-  Owned<VecScatter> overlap_;
+  Owned<Vec> owned_;
+  std::optional<Gather> overlap_;
 };
 
 }  // namespace
 
-std::unique_ptr<Factors> make_block_ilu(Mat matrix) { return std::make_unique<BlockIlu>(matrix); }
+std::unique_ptr<Factors> make_block_ilu(std::shared_ptr<const Tiles> tiles) {
+  return std::make_unique<BlockIlu>(std::move(tiles));
+}
 
 }  // namespace piola

@@ -1,8 +1,8 @@
 #include <climits>
 #include <numeric>
 
-#include "piola/petsc/arrays.hpp"
 #include "piola/petsc/blas.hpp"
+#include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/solver/blocked/factors.hpp"
 #include "piola/solver/blocked/front_tree.hpp"
@@ -13,7 +13,7 @@ namespace {
 
 int new_tag(MPI_Comm comm) {
   PetscMPIInt tag = 0;
-  check(PetscCommGetNewTag(comm, &tag));
+  if (size_of(comm) > 1) check(PetscCommGetNewTag(comm, &tag));
   return tag;
 }
 
@@ -30,7 +30,8 @@ struct Square {
 template <class Number>
 class FrontalLu final : public Factors {
  public:
-  explicit FrontalLu(Mat matrix) : tiles_(matrix), rows_(tree_.place_count()), x_(tree_.place_count()) {
+  explicit FrontalLu(std::shared_ptr<const Tiles> tiles)
+      : kept_tiles_(std::move(tiles)), rows_(tree_.place_count()), x_(tree_.place_count()) {
     int largest = 0;
     for (const Front& front : tree_.fronts) {
       first_panels_.push_back(panels_.size());
@@ -53,24 +54,20 @@ class FrontalLu final : public Factors {
   bool update() override {
     bool regular = true;
     std::vector<Square> squares(tree_.fronts.size());
-    tiles_.read([&](const Tiles::Reader& entries) {
-      for (std::size_t f = 0; f < squares.size(); ++f) {
-        sum(f, entries, squares);
-        if (f + 1 < squares.size()) regular = eliminate_own(f, squares[f]) && regular;
-      }
-    });
+    const Tiles::Reader entries(tiles_);
+    for (std::size_t f = 0; f < squares.size(); ++f) {
+      sum(f, entries, squares);
+      if (f + 1 < squares.size()) regular = eliminate_own(f, squares[f]) && regular;
+    }
     const std::vector<double>& left_over = squares.back().entries;
     if (!left_over.empty()) send(left_over, tree_.receiver);
     return regular;
   }
 
-  void solve(Vec right_side, Vec solution) override {
+  void solve(std::span<const double> right_side, std::span<double> solution) override {
     const std::span<const int> owned = std::span(tree_.places).subspan(tiles_.first_owned());
     std::ranges::fill(x_, 0);
-    {
-      const ReadEntries b(right_side);
-      for (std::size_t i = 0; i < b.size(); ++i) x_[owned[i]] = b[i];
-    }
+    for (std::size_t i = 0; i < right_side.size(); ++i) x_[owned[i]] = right_side[i];
     const std::size_t last = tree_.fronts.size() - 1;
     for (std::size_t f = 0; f <= last; ++f) {
       take_deliveries(tree_.fronts[f]);
@@ -85,8 +82,7 @@ class FrontalLu final : public Factors {
       if (f < last) backward(f);
       answer_deliveries(tree_.fronts[f]);
     }
-    const WriteEntries x(solution);
-    for (std::size_t i = 0; i < x.size(); ++i) x[i] = x_[owned[i]];
+    for (std::size_t i = 0; i < solution.size(); ++i) solution[i] = x_[owned[i]];
     check(PetscLogFlops(2.0 * static_cast<double>(entry_count())));
   }
 
@@ -211,7 +207,8 @@ class FrontalLu final : public Factors {
     std::copy_n(work_.begin(), front.own, x_.begin() + front.first);
   }
 
-  Tiles tiles_;
+  std::shared_ptr<const Tiles> kept_tiles_;
+  const Tiles& tiles_ = *kept_tiles_;
   int tag_ = new_tag(tiles_.comm());
   FrontTree tree_{tiles_, tag_};
   Panels<Number> panels_;
@@ -223,9 +220,9 @@ class FrontalLu final : public Factors {
 
 }  // namespace
 
-std::unique_ptr<Factors> make_frontal_lu(Mat matrix, bool single) {
-  if (single) return std::make_unique<FrontalLu<float>>(matrix);
-  return std::make_unique<FrontalLu<double>>(matrix);
+std::unique_ptr<Factors> make_frontal_lu(std::shared_ptr<const Tiles> tiles, bool single) {
+  if (single) return std::make_unique<FrontalLu<float>>(std::move(tiles));
+  return std::make_unique<FrontalLu<double>>(std::move(tiles));
 }
 
 }  // namespace piola

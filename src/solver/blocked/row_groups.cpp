@@ -1,78 +1,70 @@
 #include "piola/solver/blocked/row_groups.hpp"
 
 #include <algorithm>
-#include <vector>
+#include <utility>
 
 #include "piola/element/dense.hpp"
-#include "piola/petsc/arrays.hpp"
-#include "piola/petsc/matrices.hpp"
-#include "piola/petsc/owned.hpp"
-#include "piola/petsc/versions.hpp"
 #include "piola/solver/blocked/compressed_rows.hpp"
 
 namespace piola {
-namespace {
 
-/// Under this name the matrix keeps an IS with the first row of each group, and the number of rows.
-constexpr const char* groups_name = "piola_row_groups";
-
-Owned<IS> find_groups(Mat matrix) {
+RowGroups::RowGroups(Mat matrix, bool single) : matrix_(shared(matrix)), single_(single) {
   const CompressedRows rows(matrix);
-  std::vector<PetscInt> starts;
-  for (PetscInt row = 0; row < rows.count(); ++row) {
-    if (row == 0 || !std::ranges::equal(rows.columns(row), rows.columns(row - 1))) starts.push_back(row);
+  for (int row = 0; row < rows.count(); ++row) {
+    const std::span<const PetscInt> columns = rows.columns(row);
+    if (row > 0 && std::ranges::equal(columns, rows.columns(row - 1))) continue;
+    groups_.push_back({row, columns_.size(), static_cast<std::size_t>(rows.offset(row))});
+    columns_.insert(columns_.end(), columns.begin(), columns.end());
+    gathered_.resize(std::max(gathered_.size(), columns.size()));
   }
-  starts.push_back(rows.count());
-  Owned<IS> groups;
-  check(ISCreateGeneral(PETSC_COMM_SELF, std::ssize(starts), starts.data(), PETSC_COPY_VALUES, groups.out()));
-  return groups;
+  const std::size_t entry_count = rows.count() > 0 ? rows.offset(rows.count()) : 0;
+  groups_.push_back({static_cast<int>(rows.count()), columns_.size(), entry_count});
+  columns_.shrink_to_fit();
 }
 
-void multiply(Mat matrix, std::span<const PetscInt> starts, std::span<const double> x, std::span<double> y) {
-  const CompressedRows rows(matrix);
-  const double* entries = nullptr;
-  check(MatSeqAIJGetArrayRead(matrix, &entries));
-  std::ranges::fill(y, 0);
-  std::vector<double> gathered;
-  for (std::size_t group = 0; group + 1 < starts.size(); ++group) {
-    const PetscInt first = starts[group];
-    // A group's column numbers lie far from the last one's.
-    if (group + 3 < starts.size()) {
-      const std::span<const PetscInt> later = rows.columns(starts[group + 2]);
-      for (std::size_t k = 0; k < later.size(); k += 64 / sizeof(PetscInt)) __builtin_prefetch(&later[k]);
+std::vector<RowGroups::Strip> RowGroups::select(std::span<const int> targets, const std::vector<bool>& wanted) const {
+  std::vector<Strip> strips;
+  for (int g = 0; g + 1 < std::ssize(groups_); ++g) {
+    const int* columns = columns_.data() + groups_[g].first_column;
+    auto width = static_cast<int>(groups_[g + 1].first_column - groups_[g].first_column);
+    while (width > 0 && !wanted[columns[width - 1]]) --width;
+    for (int row = groups_[g].first_row; row < groups_[g + 1].first_row && width > 0; ++row) {
+      if (targets[row] < 0) continue;
+      if (row == groups_[g].first_row || targets[row - 1] < 0) strips.push_back({g, row, 0, width, targets[row]});
+      ++strips.back().rows;
     }
-    const std::span<const PetscInt> columns = rows.columns(first);
-    const int width = static_cast<int>(columns.size());
-    gathered.resize(std::max(gathered.size(), columns.size()));
-    std::ranges::transform(columns, gathered.begin(), [x](PetscInt column) { return x[column]; });
-    add_product(1, ConstMatrix{entries + rows.offset(first), static_cast<int>(starts[group + 1] - first), width},
-                gathered.data(), &y[first]);
   }
-  check(MatSeqAIJRestoreArrayRead(matrix, &entries));
-  check(PetscLogFlops(2.0 * static_cast<double>(rows.offset(rows.count()))));
+  return strips;
 }
 
-PetscErrorCode multiply_vector(Mat matrix, Vec x, Vec y) {
-  return guarded([&] {
-    IS groups = nullptr;
-    const PetscInt* starts = nullptr;
-    PetscInt count = 0;
-    check(
-        PetscObjectQuery(reinterpret_cast<PetscObject>(matrix), groups_name, reinterpret_cast<PetscObject*>(&groups)));
-    check(ISGetLocalSize(groups, &count));
-    check(ISGetIndices(groups, &starts));
-    multiply(matrix, {starts, static_cast<std::size_t>(count)}, ReadEntries(x), WriteEntries(y));
-    check(ISRestoreIndices(groups, &starts));
-  });
+template <class Number>
+void RowGroups::multiply(const Number* entries, std::span<const Strip> strips, std::span<const double> x,
+                         std::span<double> y) {
+  double flops = 0;
+  double* gathered = gathered_.data();
+  for (const Strip& strip : strips) {
+    const Group& group = groups_[strip.group];
+    const int* columns = &columns_[group.first_column];
+    const auto stride = static_cast<int>(groups_[strip.group + 1].first_column - group.first_column);
+    for (int c = 0; c < strip.columns; ++c) gathered[c] = x[columns[c]];
+    const Number* first =
+        entries + group.first_entry + static_cast<std::size_t>(strip.first_row - group.first_row) * stride;
+    add_product(1, MatrixView<const Number>{first, strip.rows, strip.columns, stride}, gathered, &y[strip.target]);
+    flops += 2.0 * strip.rows * strip.columns;
+  }
+  check(PetscLogFlops(flops));
 }
 
-}  // namespace
-
-void multiply_by_groups(Mat matrix) {
-  if (is_of_type(matrix, MATMPIAIJ)) check(MatGetDiagonalBlock(matrix, &matrix));
-  if (!is_of_type(matrix, MATSEQAIJ)) return;
-  check(PetscObjectCompose(reinterpret_cast<PetscObject>(matrix), groups_name, find_groups(matrix).object()));
-  check(MatSetOperation(matrix, MATOP_MULT, reinterpret_cast<ShellOperation>(multiply_vector)));
+void RowGroups::add_products(std::span<const Strip> strips, std::span<const double> x, std::span<double> y) {
+  const double* entries = nullptr;
+  check(MatSeqAIJGetArrayRead(matrix_, &entries));
+  if (single_) {
+    if (std::exchange(stale_, false)) rounded_.assign(entries, entries + groups_.back().first_entry);
+    multiply(rounded_.data(), strips, x, y);
+  } else {
+    multiply(entries, strips, x, y);
+  }
+  check(MatSeqAIJRestoreArrayRead(matrix_, &entries));
 }
 
 }  // namespace piola

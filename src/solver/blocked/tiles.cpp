@@ -3,6 +3,7 @@
 #include <petscsf.h>
 
 #include <algorithm>
+#include <functional>
 #include <numeric>
 
 #include "piola/petsc/check.hpp"
@@ -10,6 +11,28 @@
 #include "piola/solver/blocked/compressed_rows.hpp"
 
 namespace piola {
+
+/// The sequential matrices that hold the entries.
+struct Tiles::Storage {
+  explicit Storage(Mat assembled) : matrix(shared(assembled)), sources{assembled} {}
+  Storage(const Storage&) = delete;
+  Storage& operator=(const Storage&) = delete;
+  ~Storage() {
+    if (fetched != nullptr) static_cast<void>(MatDestroySubMatrices(1, &fetched));
+  }
+
+  void fetch(MatReuse reuse) {
+    IS rows = ghosts;
+    IS columns = unknowns;
+    check(MatCreateSubMatrices(matrix, 1, &rows, &columns, reuse, &fetched));
+    sources[ghost_rows] = fetched[0];
+  }
+
+  Owned<Mat> matrix;
+  std::array<Mat, source_count> sources;
+  Mat* fetched = nullptr;
+  Owned<IS> ghosts, unknowns;
+};
 
 /// The pattern of a source, with its rows and columns named as Tiles does.
 struct Tiles::Pattern {
@@ -79,16 +102,18 @@ std::vector<PetscInt> coupled_ghosts(Mat matrix, Mat far_block, const PetscInt* 
 
 }  // namespace
 
-Tiles::Tiles(Mat matrix) : matrix_(shared(matrix)), sources_{matrix} {
+Tiles::Tiles(Mat matrix) : matrix_(shared(matrix)), storage_(std::make_shared<Storage>(matrix)) {
+  std::array<Mat, source_count>& sources = storage_->sources;
   const PetscInt* far_columns = nullptr;
   if (is_of_type(matrix, MATMPIAIJ)) {
-    check(MatMPIAIJGetSeqAIJ(matrix, &sources_[owned_columns], &sources_[ghost_columns], &far_columns));
-    list_unknowns(coupled_ghosts(matrix, sources_[ghost_columns], far_columns));
-    fetch_ghost_rows(MAT_INITIAL_MATRIX);
+    check(MatMPIAIJGetSeqAIJ(matrix, &sources[owned_columns], &sources[ghost_columns], &far_columns));
+    list_unknowns(coupled_ghosts(matrix, sources[ghost_columns], far_columns));
+    storage_->fetch(MAT_INITIAL_MATRIX);
   } else if (is_of_type(matrix, MATSEQAIJ)) {
     list_unknowns({});
   } else {
-    throw input_error("The preconditioners frontal and blockilu need an assembled AIJ matrix. Choose another here.");
+    throw input_error(
+        "The preconditioners frontal, blockilu and pieces need an assembled AIJ matrix. Choose another here.");
   }
 
   const auto owned_row = [this](int i) { return first_owned_ <= i && i < end_owned_ ? i - first_owned_ : -1; };
@@ -96,10 +121,10 @@ Tiles::Tiles(Mat matrix) : matrix_(shared(matrix)), sources_{matrix} {
     return i < first_owned_ ? i : i >= end_owned_ ? i - end_owned_ + first_owned_ : -1;
   };
   const std::array<Pattern, source_count> patterns{
-      Pattern{CompressedRows(sources_[owned_columns]), owned_row, [this](PetscInt c) { return first_owned_ + c; }},
-      Pattern{CompressedRows(sources_[ghost_columns]), owned_row,
+      Pattern{CompressedRows(sources[owned_columns]), owned_row, [this](PetscInt c) { return first_owned_ + c; }},
+      Pattern{CompressedRows(sources[ghost_columns]), owned_row,
               [&](PetscInt c) { return std::ranges::lower_bound(global_, far_columns[c]) - global_.begin(); }},
-      Pattern{CompressedRows(sources_[ghost_rows]), ghost_row, std::identity()}};
+      Pattern{CompressedRows(sources[ghost_rows]), ghost_row, std::identity()}};
   for (int i = 0; i < size(); ++i) {
     const auto repeats = [i](const Pattern& part) { return std::ranges::equal(part.columns(i), part.columns(i - 1)); };
     const bool starts = i == 0 || i == first_owned_ || i == end_owned_ || !std::ranges::all_of(patterns, repeats);
@@ -112,10 +137,60 @@ Tiles::Tiles(Mat matrix) : matrix_(shared(matrix)), sources_{matrix} {
     for (int source = 0; source < source_count; ++source) cut(patterns[source], source, group);
     tile_starts_.push_back(tiles_.size());
   }
+  tiles_.shrink_to_fit();
 }
 
-Tiles::~Tiles() {
-  if (fetched_ != nullptr) static_cast<void>(MatDestroySubMatrices(1, &fetched_));
+Tiles::Tiles(const Tiles& whole, std::span<const PetscInt> numbers, Mat layout)
+    : matrix_(layout != nullptr ? shared(layout) : Owned<Mat>()), storage_(whole.storage_) {
+  const auto is_owned = [&](int i) { return layout == nullptr || (whole.first_owned_ <= i && i < whole.end_owned_); };
+  // A ghost stays only if the block still couples it to this rank.
+  std::vector<bool> coupled(whole.size());
+  const auto reach = [&](int from, int from_count, int to, int to_count) {
+    const bool member = std::ranges::any_of(numbers.subspan(from, from_count), [](PetscInt n) { return n >= 0; });
+    if (member && is_owned(from) && !is_owned(to)) std::fill_n(coupled.begin() + to, to_count, true);
+  };
+  if (layout != nullptr && whole.end_owned_ - whole.first_owned_ < whole.size()) {
+    for (const Tile& tile : whole.tiles_) {
+      reach(tile.row, tile.rows, tile.column, tile.columns);
+      reach(tile.column, tile.columns, tile.row, tile.rows);
+    }
+  }
+
+  std::vector<int> places(whole.size(), -1);
+  std::vector<int> whole_rows;
+  for (int i = 0; i < whole.size(); ++i) {
+    if (numbers[i] < 0 || !(is_owned(i) || coupled[i])) continue;
+    if (i == 0 || places[i - 1] < 0 || whole.groups_[i - 1] != whole.groups_[i]) {
+      starts_.push_back(size());
+      whole_rows.push_back(i);
+    }
+    places[i] = size();
+    global_.push_back(numbers[i]);
+    groups_.push_back(static_cast<int>(starts_.size()) - 1);
+    if (!is_owned(i) && i < whole.first_owned_) first_owned_ = size();
+    if (is_owned(i) || i < whole.first_owned_) end_owned_ = size();
+  }
+  starts_.push_back(size());
+  tile_starts_.push_back(0);
+  for (int group = 0; group < group_count(); ++group) {
+    cut_block(whole, whole_rows[group], group, places);
+    tile_starts_.push_back(tiles_.size());
+  }
+  tiles_.shrink_to_fit();
+}
+
+void Tiles::cut_block(const Tiles& whole, int whole_row, int group, std::span<const int> places) {
+  for (const Tile& tile : whole.in_rows_of(whole.group_of(whole_row))) {
+    const PetscInt offset = tile.offset + static_cast<PetscInt>(whole_row - tile.row) * tile.stride;
+    for (int c = 0; c < tile.columns; ++c) {
+      const int column = places[tile.column + c];
+      if (column < 0) continue;
+      if (c == 0 || places[tile.column + c - 1] < 0) {
+        tiles_.push_back({start(group), column, width(group), 0, tile.source, tile.stride, offset + c});
+      }
+      ++tiles_.back().columns;
+    }
+  }
 }
 
 void Tiles::list_unknowns(std::span<const PetscInt> ghosts) {
@@ -127,15 +202,12 @@ void Tiles::list_unknowns(std::span<const PetscInt> ghosts) {
   global_.assign(ghosts.begin(), ghosts.end());
   global_.insert(global_.begin() + first_owned_, end - first, 0);
   std::iota(global_.begin() + first_owned_, global_.begin() + end_owned_, first);
-  check(ISCreateGeneral(PETSC_COMM_SELF, std::ssize(ghosts), ghosts.data(), PETSC_COPY_VALUES, ghosts_.out()));
-  check(ISCreateGeneral(PETSC_COMM_SELF, size(), global_.data(), PETSC_USE_POINTER, unknowns_.out()));
+  check(ISCreateGeneral(PETSC_COMM_SELF, std::ssize(ghosts), ghosts.data(), PETSC_COPY_VALUES, storage_->ghosts.out()));
+  check(ISCreateGeneral(PETSC_COMM_SELF, size(), global_.data(), PETSC_COPY_VALUES, storage_->unknowns.out()));
 }
 
-void Tiles::fetch_ghost_rows(MatReuse reuse) {
-  IS rows = ghosts_;
-  IS columns = unknowns_;
-  check(MatCreateSubMatrices(matrix_, 1, &rows, &columns, reuse, &fetched_));
-  sources_[ghost_rows] = fetched_[0];
+void Tiles::fetch_ghost_rows() const {
+  if (storage_->fetched != nullptr) storage_->fetch(MAT_REUSE_MATRIX);
 }
 
 void Tiles::cut(const Pattern& pattern, int source, int group) {
@@ -162,16 +234,14 @@ std::vector<int> Tiles::neighbours(int group) const {
   return found;
 }
 
-void Tiles::read(const std::function<void(const Reader&)>& work) {
-  if (fetched_ != nullptr) fetch_ghost_rows(MAT_REUSE_MATRIX);
-  std::array<const double*, source_count> entries{};
+Tiles::Reader::Reader(const Tiles& tiles) : sources_(tiles.storage_->sources) {
   for (int s = 0; s < source_count && sources_[s] != nullptr; ++s)
-    check(MatSeqAIJGetArrayRead(sources_[s], &entries[s]));
-  work([&entries](const Tile& tile) {
-    return ConstMatrix{entries[tile.source] + tile.offset, tile.rows, tile.columns, tile.stride};
-  });
+    check(MatSeqAIJGetArrayRead(sources_[s], &entries_[s]));
+}
+
+Tiles::Reader::~Reader() {
   for (int s = 0; s < source_count && sources_[s] != nullptr; ++s) {
-    check(MatSeqAIJRestoreArrayRead(sources_[s], &entries[s]));
+    static_cast<void>(MatSeqAIJRestoreArrayRead(sources_[s], &entries_[s]));
   }
 }
 

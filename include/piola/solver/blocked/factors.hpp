@@ -3,7 +3,11 @@
 #include <petscmat.h>
 
 #include <memory>
+#include <span>
 #include <vector>
+
+#include <vector>
+#include "piola/solver/blocked/tiles.hpp"
 
 #include "piola/element/dense.hpp"
 
@@ -17,16 +21,21 @@ class Factors {
 
   /// Factorises the matrix as it is now. Returns false on a rank that met a singular pivot.
   virtual bool update() = 0;
-  virtual void solve(Vec right_side, Vec solution) = 0;
+  /// On this rank's rows.
+  virtual void solve(std::span<const double> right_side, std::span<double> solution) = 0;
   /// How many numbers this rank stores.
   [[nodiscard]] virtual std::size_t entry_count() const = 0;
 };
 
 /// Multifrontal LU. It pivots within panels of a front, and never delays a pivot. `single` stores the factors in
 /// single precision.
-std::unique_ptr<Factors> make_frontal_lu(Mat matrix, bool single);
+std::unique_ptr<Factors> make_frontal_lu(std::shared_ptr<const Tiles> tiles, bool single);
 
 /// ILU(0) by groups of rows, stored in single precision, inside restricted Schwarz with an overlap of 1.
-std::unique_ptr<Factors> make_block_ilu(Mat matrix);
+std::unique_ptr<Factors> make_block_ilu(std::shared_ptr<const Tiles> tiles);
+
+/// Additive Schwarz: a direct solve, stored in single precision, on each of this rank's `pieces`, which list global
+/// row numbers in ascending order. Where pieces overlap, their solutions are averaged.
+std::unique_ptr<Factors> make_piece_solves(const Tiles& tiles, const std::vector<std::vector<PetscInt>>& pieces);
 
 }  // namespace piola

@@ -43,7 +43,7 @@ class Panels {
     copy(inverse, panel.inverse);
     copy(lower, panel.lower);
     copy(upper, panel.upper);
-    return std::isfinite(std::accumulate(panel.inverse.data, panel.inverse.data + panel.inverse.columns, Number{}));
+    return std::isfinite(std::accumulate(panel.inverse.data, panel.inverse.data + area(panel.inverse), 0.0));
   }
 
   const Panel& operator[](std::size_t number) const { return panels_[number]; }

@@ -3,7 +3,7 @@
 #include <petscmat.h>
 
 #include <array>
-#include <functional>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -23,15 +23,32 @@ struct Tile {
 /// from 0 in their global order. A group is a run of rows with the same pattern, such as a facet's.
 class Tiles {
  public:
-  using Reader = std::function<ConstMatrix(const Tile&)>;
+  /// Holds the matrix's present entries open, and finds a tile's.
+  class Reader {
+   public:
+    explicit Reader(const Tiles& tiles);
+    Reader(const Reader&) = delete;
+    Reader& operator=(const Reader&) = delete;
+    ~Reader();
+
+    ConstMatrix operator()(const Tile& tile) const {
+      return {entries_[tile.source] + tile.offset, tile.rows, tile.columns, tile.stride};
+    }
+
+   private:
+    std::array<Mat, 3> sources_;
+    std::array<const double*, 3> entries_{};
+  };
 
   /// Collective. The matrix must keep its pattern.
   explicit Tiles(Mat matrix);
-  Tiles(const Tiles&) = delete;
-  Tiles& operator=(const Tiles&) = delete;
-  ~Tiles();
+  /// A diagonal block of `whole`. `numbers` gives each of its unknowns' numbers in the block, ascending, or -1. The
+  /// block is distributed like the rows of `layout`; if that is null, all of it is this rank's alone.
+  Tiles(const Tiles& whole, std::span<const PetscInt> numbers, Mat layout);
 
-  [[nodiscard]] MPI_Comm comm() const { return PetscObjectComm(matrix_.object()); }
+  [[nodiscard]] MPI_Comm comm() const {
+    return matrix_ != nullptr ? PetscObjectComm(matrix_.object()) : PETSC_COMM_SELF;
+  }
   [[nodiscard]] Mat matrix() const { return matrix_; }
   [[nodiscard]] int size() const { return static_cast<int>(global_.size()); }
   [[nodiscard]] const std::vector<PetscInt>& global() const { return global_; }
@@ -50,21 +67,20 @@ class Tiles {
   /// The groups of those tiles' columns, in ascending order.
   [[nodiscard]] std::vector<int> neighbours(int group) const;
 
-  /// Collective. Lends the matrix's present entries to `work`.
-  void read(const std::function<void(const Reader&)>& work);
+  /// Collective. Call it when the matrix's entries have changed. It serves all blocks of these tiles too.
+  void fetch_ghost_rows() const;
 
  private:
   enum Source { owned_columns, ghost_columns, ghost_rows, source_count };
   struct Pattern;
+  struct Storage;
 
   void list_unknowns(std::span<const PetscInt> ghosts);
-  void fetch_ghost_rows(MatReuse reuse);
   void cut(const Pattern& pattern, int source, int group);
+  void cut_block(const Tiles& whole, int whole_row, int group, std::span<const int> places);
 
   Owned<Mat> matrix_;
-  std::array<Mat, source_count> sources_{};
-  Mat* fetched_ = nullptr;
-  Owned<IS> ghosts_, unknowns_;
+  std::shared_ptr<Storage> storage_;
   std::vector<PetscInt> global_;
   int first_owned_ = 0, end_owned_ = 0;
   std::vector<int> starts_, groups_;

@@ -2,7 +2,7 @@
 
 namespace piola {
 
-/// Adds `frontal` and `blockilu` to PETSc's types of preconditioner. It may be called more than once.
+/// Adds `frontal`, `blockilu` and `pieces` to PETSc's types of preconditioner. It may be called more than once.
 void register_blocked_types();
 
 }  // namespace piola
