@@ -48,7 +48,8 @@ bool lacks_memory(PC pc) {
 }  // namespace
 
 LinearSolver::LinearSolver(Equations& equations, SNES snes, bool exact)
-    : model_(equations.model()),
+    : equations_(equations),
+      model_(equations.model()),
       pinned_(equations),
       snes_(snes),
       jacobian_(equations),
@@ -68,9 +69,11 @@ bool LinearSolver::create_krylov() {
   krylov_.reset();
   settings_.reset();
   // Planning may ask for the matrices of blocks and levels, which a view gives without copies.
-  if (view_ == nullptr && !solves_directly(model_)) view_ = create_block_view(jacobian_.condensed(), !needs_.exact);
+  if (!solves_directly(model_)) view_ = create_block_view(jacobian_.condensed(), false);
   plan_ = plan_solver(root_, needs_);
-  if (!plan_.reads_view) view_.reset();
+  view_.reset();
+  pinned_view_.reset();
+  reuse_.discard();
   settings_.emplace();
   for (const auto& [name, value] : plan_.settings) settings_->set(name, value);
 
@@ -89,7 +92,7 @@ bool LinearSolver::create_krylov() {
 void LinearSolver::set_operators() {
   const auto as_planned = [this](Mat matrix, Owned<Mat>& view) -> Mat {
     if (!plan_.reads_view) return matrix;
-    if (view == nullptr) view = create_block_view(matrix, !needs_.exact);
+    if (view == nullptr) view = create_block_view(matrix, plan_.single_products);
     refresh_block_view(view);
     return view;
   };
@@ -132,6 +135,9 @@ void LinearSolver::update(Vec state, double lead) {
   jacobian_.update(state, lead);
   if (krylov_ == nullptr && !create_krylov()) jacobian_.update(state, lead);
   set_operators();
+  // Plain Newton, which a user asks for with -snes_jacobian_cost 0, gets a new preconditioner too.
+  if (needs_.exact || !needs_.automatic) reuse_.discard();
+  reuse_.renew_matrix(equations_.current().stage.shift);
   assemble(shell_);
 }
 
@@ -148,7 +154,16 @@ PetscInt LinearSolver::solve(Vec right_side, Vec solution) {
     check(KSPGetConvergedReason(krylov_, &reason));
     check(KSPGetIterationNumber(krylov_, &iterations));
     total = plan_.direct ? iterations : total + iterations;
-    if (reason > 0 && !is_inaccurate()) break;
+    if (reason > 0 && !is_inaccurate()) {
+      PetscReal last = 0;
+      check(KSPGetResidualNorm(krylov_, &last));
+      reuse_.observe(static_cast<double>(iterations), start_ / last);
+      break;
+    }
+    if (reuse_.keeps()) {
+      reuse_.discard();
+      continue;
+    }
 
     PC pc = nullptr;
     check(KSPGetPC(krylov_, &pc));
@@ -177,6 +192,7 @@ void LinearSolver::pass_on_settings() {
   check(KSPGetReusePreconditioner(outer, &reuse));
   check(SNESKSPGetUseEW(snes_, &eisenstat_walker));
   check(KSPGetTolerances(outer, &outer_tolerance, nullptr, nullptr, nullptr));
+  if (reuse_.keeps()) reuse = PETSC_TRUE;
   if (!find_option("ksp_reuse_preconditioner")) check(KSPSetReusePreconditioner(krylov_, reuse));
 
   PetscReal relative = 0;
@@ -185,10 +201,9 @@ void LinearSolver::pass_on_settings() {
   PetscInt most = 0;
   check(KSPGetTolerances(krylov_, &relative, &absolute, &divergence, &most));
   // Newton's method gains nothing from a solve that ends before its first iteration.
-  PetscReal start = HUGE_VAL;
-  if (own_tolerance_ && !plan_.direct) check(VecNorm(right_side_, NORM_2, &start));
+  if (!plan_.direct) check(VecNorm(right_side_, NORM_2, &start_));
   check(KSPSetTolerances(krylov_, eisenstat_walker == PETSC_TRUE ? outer_tolerance : relative,
-                         own_tolerance_ ? std::min(good_enough_, 0.5 * start) : absolute, divergence, most));
+                         own_tolerance_ ? std::min(good_enough_, 0.5 * start_) : absolute, divergence, most));
 }
 
 bool LinearSolver::is_inaccurate() {

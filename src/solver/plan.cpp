@@ -40,6 +40,7 @@ class Planner {
     const std::string krylov = choose("ksp_type", one_solve ? "preonly" : "fgmres");
     if (krylov.ends_with("gmres")) choose("ksp_gmres_restart", "100");
     if (krylov != "preonly") choose("ksp_max_it", "300");
+    plan_.single_products = krylov == "fgmres" && !needs_.robust;
     // A direct solve never multiplies, and gains nothing from a view.
     plan_.reads_view = configure("", root, "lu") && !plan_.direct && find_option("mat_type").value_or("view") == "view";
     plan_.checks_factor =

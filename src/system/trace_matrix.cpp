@@ -51,6 +51,10 @@ Owned<Mat> TraceMatrix::outline() const {
       for (const PetscInt i : element.columns) {
         if (place(sources_[i]) >= 0) columns.push_back(place(sources_[i]));
       }
+      for (std::vector<PetscInt>* places : {&rows, &columns}) {
+        std::ranges::sort(*places);
+        places->erase(std::unique(places->begin(), places->end()), places->end());
+      }
       zeros.resize(rows.size() * columns.size());
       check(MatSetValues(counter, std::ssize(rows), rows.data(), std::ssize(columns), columns.data(), zeros.data(),
                          INSERT_VALUES));

@@ -8,6 +8,7 @@
 #include "piola/solver/defaults.hpp"
 #include "piola/solver/pinned_matrix.hpp"
 #include "piola/solver/plan.hpp"
+#include "piola/solver/preconditioner_reuse.hpp"
 #include "piola/system/jacobian.hpp"
 
 namespace piola {
@@ -48,6 +49,7 @@ class LinearSolver {
   /// Changes the solver after a failure, and says so. Returns false if nothing is left to try.
   bool fall_back(KSPConvergedReason reason, bool short_of_memory);
 
+  const Equations& equations_;
   const Model& model_;
   PinnedMatrix pinned_;
   SNES snes_;
@@ -56,6 +58,8 @@ class LinearSolver {
   SolverNeeds needs_;
   SolverPlan plan_;
   std::optional<ScopedDefaults> settings_;  ///< the plan's, where PETSc reads them
+  PreconditionerReuse reuse_;
+  PetscReal start_ = HUGE_VAL;  ///< the norm of the right side, in an iterative solve
   bool factor_is_new_ = false;
   bool own_tolerance_;
   double good_enough_ = 0;

@@ -19,7 +19,7 @@ constexpr const char* use_key = "piola_block_use";
 
 /// What all views of one matrix share.
 struct Whole {
-  Whole(Mat assembled, bool single) : matrix(shared(assembled)) {
+  Whole(Mat assembled, bool single) : matrix(shared(assembled)), single_blocks(single) {
     check(MatGetOwnershipRange(matrix, &first, nullptr));
     check(MatCreateVecs(matrix, x.out(), nullptr));
     Mat near = matrix;
@@ -30,12 +30,13 @@ struct Whole {
       check(MatMPIAIJGetSeqAIJ(matrix, &near, &far, &columns));
       check(MatGetSize(far, nullptr, &count));
       ghosts.emplace(x, std::span(columns, count));
-      far_groups.emplace(far, single);
+      far_groups.emplace(far);
     }
-    near_groups.emplace(near, single);
+    near_groups.emplace(near);
   }
 
   Owned<Mat> matrix;
+  bool single_blocks;
   PetscInt first = 0;
   Owned<Vec> x;  ///< what a view multiplies, with zeros outside its columns
   std::optional<Gather> ghosts;
@@ -78,12 +79,14 @@ struct View {
     }
     std::ranges::fill(y, 0);
     if (whole->ghosts) whole->ghosts->begin(whole->x);
-    whole->near_groups->add_products(near_strips, ReadEntries(whole->x), y);
-    if (whole->ghosts) whole->far_groups->add_products(far_strips, ReadEntries(whole->ghosts->end(whole->x)), y);
+    whole->near_groups->add_products(near_strips, ReadEntries(whole->x), y, single);
+    if (whole->ghosts)
+      whole->far_groups->add_products(far_strips, ReadEntries(whole->ghosts->end(whole->x)), y, single);
   }
 
   std::shared_ptr<Whole> whole;
   std::vector<int> rows, columns;  ///< this rank's, counted from its first in the whole matrix
+  bool single = false;
   std::vector<RowGroups::Strip> near_strips{}, far_strips{};
 };
 
@@ -127,7 +130,8 @@ PetscErrorCode create_block(Mat shell, IS rows, IS columns, MatReuse reuse, Mat*
     check(MatGetOwnershipRangeColumn(shell, &firsts[1], nullptr));
     check(ISGetBlockSize(rows, &block_sizes[0]));
     check(ISGetBlockSize(columns, &block_sizes[1]));
-    View part{parent.whole, picked(parent.rows, rows, firsts[0]), picked(parent.columns, columns, firsts[1])};
+    View part{parent.whole, picked(parent.rows, rows, firsts[0]), picked(parent.columns, columns, firsts[1]),
+              parent.whole->single_blocks};
     if (use.copied) {
       const Owned<IS> set = part.in_whole(part.rows, block_sizes[0]);
       check(MatCreateSubMatrix(part.whole->matrix, set, set, reuse, block));
@@ -157,20 +161,32 @@ Owned<Mat> spread_rows(const View& view, Mat interpolation) {
   return spread;
 }
 
+/// Calls `work(row, columns, values)` for each of this rank's rows.
+template <class Work>
+void for_each_row(Mat matrix, const Work& work) {
+  PetscInt first = 0;
+  PetscInt end = 0;
+  check(MatGetOwnershipRange(matrix, &first, &end));
+  for (PetscInt row = first; row < end; ++row) {
+    PetscInt count = 0;
+    const PetscInt* columns = nullptr;
+    const double* values = nullptr;
+    check(MatGetRow(matrix, row, &count, &columns, &values));
+    work(row, std::span(columns, count), values);
+    check(MatRestoreRow(matrix, row, &count, &columns, &values));
+  }
+}
+
 void preallocate_like(Mat model, Mat matrix) {
   PetscInt first = 0;
   PetscInt end = 0;
   check(MatGetOwnershipRange(model, &first, &end));
-  std::vector<PetscInt> near(end - first);
-  std::vector<PetscInt> far(end - first);
-  for (PetscInt row = first; row < end; ++row) {
-    PetscInt count = 0;
-    const PetscInt* columns = nullptr;
-    check(MatGetRow(model, row, &count, &columns, nullptr));
-    near[row - first] = std::count_if(columns, columns + count, [&](PetscInt c) { return first <= c && c < end; });
-    far[row - first] = count - near[row - first];
-    check(MatRestoreRow(model, row, &count, &columns, nullptr));
-  }
+  std::vector<PetscInt> near;
+  std::vector<PetscInt> far;
+  for_each_row(model, [&](PetscInt, std::span<const PetscInt> columns, const double*) {
+    near.push_back(std::ranges::count_if(columns, [&](PetscInt column) { return first <= column && column < end; }));
+    far.push_back(std::ssize(columns) - near.back());
+  });
   check(MatSeqAIJSetPreallocation(matrix, 0, near.data()));
   check(MatMPIAIJSetPreallocation(matrix, 0, near.data(), 0, far.data()));
 }
@@ -197,7 +213,9 @@ PetscErrorCode form_galerkin(Mat shell, Mat /*interpolation*/, Mat result, void*
     PetscBool again = PETSC_FALSE;
     check(MatAssembled(result, &again));
     if (again == PETSC_TRUE) check(MatPtAP(View::find(shell)->whole->matrix, spread, MAT_REUSE_MATRIX, 1, &product));
-    check(MatCopy(product, result, again == PETSC_TRUE ? SAME_NONZERO_PATTERN : DIFFERENT_NONZERO_PATTERN));
+    for_each_row(product, [&](PetscInt row, std::span<const PetscInt> columns, const double* values) {
+      check(MatSetValues(result, 1, &row, std::ssize(columns), columns.data(), values, INSERT_VALUES));
+    });
     assemble(result);
   });
 }

@@ -19,8 +19,8 @@ struct BlockUse {
   bool constant = false;  ///< its entries never change, so its preconditioner is set up once
 };
 
-/// A view of the whole matrix, which must keep its pattern. With `single`, products round the entries to single
-/// precision.
+/// A view of the whole matrix, which must keep its pattern. With `single` its blocks, which only a preconditioner
+/// uses, multiply in single precision.
 Owned<Mat> create_block_view(Mat matrix, bool single);
 
 /// Call it on the view of the whole matrix after each assembly.
