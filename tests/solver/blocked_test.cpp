@@ -10,7 +10,7 @@
 #include "piola/petsc/matrices.hpp"
 #include "piola/petsc/option_database.hpp"
 #include "piola/petsc/owned.hpp"
-#include "piola/solver/blocked/row_groups.hpp"
+#include "piola/solver/blocked/block_view.hpp"
 #include "piola/solver/blocked/types.hpp"
 
 namespace piola {
@@ -144,15 +144,95 @@ TEST(ParallelBlocked, EveryRankLearnsOfASingularMatrix) {
   }
 }
 
-TEST(ParallelRowGroups, MultiplyAsPetscDoes) {
-  for (const int idle : {-1, 1}) {
-    const Owned<Mat> grouped = Lattice{.idle_rank = idle}.matrix();
-    const Owned<Mat> plain = Lattice{.idle_rank = idle}.matrix();
-    multiply_by_groups(grouped);
-    PetscBool equal = PETSC_FALSE;
-    check(MatMultEqual(grouped, plain, 3, &equal));
-    EXPECT_EQ(equal, PETSC_TRUE) << idle;
+/// This rank's rows whose number leaves one of the given remainders by 5, which cuts through the nodes.
+Owned<IS> some_rows(Mat matrix, std::initializer_list<int> remainders) {
+  PetscInt first = 0;
+  PetscInt end = 0;
+  check(MatGetOwnershipRange(matrix, &first, &end));
+  std::vector<PetscInt> rows;
+  for (PetscInt row = first; row < end; ++row) {
+    if (std::ranges::count(remainders, row % 5) > 0) rows.push_back(row);
   }
+  Owned<IS> set;
+  check(ISCreateGeneral(PETSC_COMM_WORLD, std::ssize(rows), rows.data(), PETSC_COPY_VALUES, set.out()));
+  return set;
+}
+
+Owned<Mat> block_of(Mat matrix, IS rows, IS columns) {
+  Owned<Mat> block;
+  check(MatCreateSubMatrix(matrix, rows, columns, MAT_INITIAL_MATRIX, block.out()));
+  return block;
+}
+
+/// The relative difference of two matrices' products.
+double product_error(Mat found, Mat expected) {
+  Owned<Vec> x;
+  std::array<Owned<Vec>, 2> y;
+  check(MatCreateVecs(expected, x.out(), y[0].out()));
+  check(VecDuplicate(y[0], y[1].out()));
+  check(VecSetRandom(x, nullptr));
+  check(MatMult(found, x, y[0]));
+  check(MatMult(expected, x, y[1]));
+  check(VecAXPY(y[0], -1, y[1]));
+  std::array<double, 2> norms{};
+  for (int i = 0; i < 2; ++i) check(VecNorm(y[i], NORM_2, &norms[i]));
+  return norms[0] / norms[1];
+}
+
+TEST(ParallelBlockView, ItsBlocksMultiplyAsPetscsCopiesDo) {
+  const BlockUse in_place{.copied = false};
+  for (const auto& [idle, single] : {std::pair{-1, false}, {1, true}}) {
+    const Owned<Mat> matrix = Lattice{.idle_rank = idle}.matrix();
+    const Owned<Mat> view = create_block_view(matrix, single);
+    const Owned<IS> rows = some_rows(matrix, {0, 1, 3});
+    const Owned<IS> others = some_rows(matrix, {1, 2});
+    set_block_use(rows, &in_place);
+    for (IS columns : {rows.get(), others.get(), IS{}}) {
+      const Owned<Mat> block = block_of(view, rows, columns);
+      EXPECT_TRUE(is_of_type(block, MATSHELL));
+      EXPECT_LT(product_error(block, block_of(matrix, rows, columns)), single ? 1e-6 : 1e-14);
+      check(MatScale(matrix, 2));
+      refresh_block_view(view);
+      EXPECT_LT(product_error(block, block_of(matrix, rows, columns)), single ? 1e-6 : 1e-14);
+    }
+    EXPECT_LT(product_error(view, matrix), 1e-14);
+    const Owned<Mat> copy = block_of(view, others, others);
+    EXPECT_FALSE(is_of_type(copy, MATSHELL));
+    EXPECT_LT(product_error(copy, block_of(matrix, others, others)), 1e-14);
+  }
+}
+
+TEST(ParallelBlockView, ABlockIsFactorisedAndCoarsenedInPlace) {
+  const BlockUse in_place{.copied = false};
+  const Owned<Mat> matrix = Lattice{.saddle = false}.matrix();
+  const Owned<Mat> view = create_block_view(matrix, false);
+  const Owned<IS> rows = some_rows(matrix, {0, 1, 3});
+  set_block_use(rows, &in_place);
+  const Owned<Mat> block = block_of(view, rows, rows);
+  const Owned<Mat> copy = block_of(matrix, rows, rows);
+  EXPECT_LT(difference(preconditioner("frontal", block), nullptr, copy), 1e-12);
+  EXPECT_LT(difference(preconditioner("blockilu", block), preconditioner("asm", copy), copy), 1e-5);
+
+  const Owned<Mat> interpolation = block_of(matrix, rows, some_rows(matrix, {1}));
+  std::array<Owned<Mat>, 2> coarse;
+  check(MatPtAP(block, interpolation, MAT_INITIAL_MATRIX, 2, coarse[0].out()));
+  check(MatPtAP(copy, interpolation, MAT_INITIAL_MATRIX, 2, coarse[1].out()));
+  EXPECT_LT(product_error(coarse[0], coarse[1]), 1e-14);
+}
+
+TEST(Blocked, ASingularPivotIsSeenInAnyRowOfAPanel) {
+  // The inverse of this one panel overflows single precision in its last row alone.
+  Owned<Mat> matrix;
+  check(MatCreateAIJ(PETSC_COMM_WORLD, PETSC_DECIDE, PETSC_DECIDE, 2, 2, 2, nullptr, 2, nullptr, matrix.out()));
+  const std::array<PetscInt, 2> rows{0, 1};
+  const std::array<double, 4> entries{1, 0, 0, 1e-60};
+  check(MatSetValues(matrix, 2, rows.data(), 2, rows.data(), entries.data(), INSERT_VALUES));
+  assemble(matrix);
+  const Owned<PC> pc = preconditioner("blockilu", matrix);
+  PCFailedReason reason = PC_NOERROR;
+  check(PCSetUp(pc));
+  check(PCGetFailedReason(pc, &reason));
+  EXPECT_EQ(reason, PC_FACTOR_NUMERIC_ZEROPIVOT);
 }
 
 // On full blocks, ILU(0) by blocks and by entries are the same factorisation.
