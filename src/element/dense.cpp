@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <utility>
 #include <vector>
 
 #include "lanes.hpp"
@@ -18,25 +20,99 @@ void copy_rows(MatrixView<const From> from, MatrixView<To> to) {
   }
 }
 
-/// One step of Gauss and Jordan, on rows padded to whole lanes. The pivot's column takes that of the inverse.
-void pivot_on(Matrix A, int k) {
-  double* pivot_row = &A(k, 0);
-  const double inverse = 1 / pivot_row[k];
-  Lanes hole = Lanes{} + 1;
-  hole[k % lane_width] = 0;
-  const int at = k - k % lane_width;
-  pivot_row[k] = 1;
-  for (int c = 0; c < A.stride; c += lane_width) store(inverse * load(pivot_row + c), pivot_row + c);
-  const Lanes beside_pivot = load(pivot_row + at);
-  const int stride = A.stride;
-  for (int r = 0; r < A.rows; ++r) {
-    double* row = &A(r, 0);
-    const double factor = row[k];
-    if (r == k || factor == 0) continue;
-    const Lanes replaced = hole * load(row + at) - factor * beside_pivot;
-    for (int c = 0; c < stride; c += lane_width) store(load(row + c) - factor * load(pivot_row + c), row + c);
-    store(replaced, row + at);
+/// Gauss-Jordan inversion with partial pivoting, in place, a register's width of columns at a time. The steps on those
+/// columns leave in them the matrix that does the same steps to all others, which one pass then applies.
+class Inversion {
+ public:
+  void operator()(Matrix A) {
+    size_ = A.rows;
+    width_ = (size_ + lane_width - 1) / lane_width;
+    entries_.assign(static_cast<std::size_t>(size_) * width_, Lanes{});
+    origins_.resize(size_);
+    std::iota(origins_.begin(), origins_.end(), 0);
+    panel_.resize(size_);
+    rows_.resize(size_);
+    for (int r = 0; r < size_; ++r) {
+      rows_[r] = &entries_[r * width_];
+      std::memcpy(rows_[r], &A(r, 0), size_ * sizeof(double));
+    }
+    for (int p = 0; p < width_; ++p) {
+      const int first = p * lane_width;
+      const int count = std::min(lane_width, size_ - first);
+      for (int r = 0; r < size_; ++r) panel_[r] = rows_[r][p];
+      [&]<int... lane>(std::integer_sequence<int, lane...>) {
+        ((lane < count ? pivot_on<lane>(first + lane) : void()), ...);
+      }
+      (std::make_integer_sequence<int, lane_width>{});
+      int v = 0;
+      for (; v + 2 <= width_; v += 2) apply_panel<2>(first, count, v);
+      if (v < width_) apply_panel<1>(first, count, v);
+      for (int r = 0; r < size_; ++r) rows_[r][p] = panel_[r];
+    }
+    for (int r = 0; r < size_; ++r) {
+      const auto* row = reinterpret_cast<const double*>(rows_[r]);
+      for (int c = 0; c < size_; ++c) A(r, origins_[c]) = row[c];
+    }
   }
+
+ private:
+  /// One step on the panel. The pivot's column takes that of the inverse.
+  template <int lane>
+  void pivot_on(int k) {
+    Lanes* panel = panel_.data();
+    int best = k;
+    double largest = 0;
+    for (int r = k; r < size_; ++r) {
+      const double size = std::abs(panel[r][lane]);
+      best = size > largest ? r : best;
+      largest = size > largest ? size : largest;
+    }
+    std::swap(panel[k], panel[best]);
+    std::swap(rows_[k], rows_[best]);
+    std::swap(origins_[k], origins_[best]);
+    Lanes pivot_row = panel[k];
+    const double inverse = 1 / pivot_row[lane];
+    pivot_row[lane] = 1;
+    pivot_row *= inverse;
+    Lanes hole = Lanes{} + 1;
+    hole[lane] = 0;
+    for (int r = 0, count = size_; r < count; ++r) panel[r] = hole * panel[r] - panel[r][lane] * pivot_row;
+    panel[k] = pivot_row;
+  }
+
+  /// Does the panel's steps to V registers of each row, from register `at` on.
+  template <int V>
+  void apply_panel(int first, int count, int at) {
+    Lanes pivots[lane_width][V] = {};
+#pragma GCC unroll 4
+    for (int k = 0; k < lane_width; ++k) {
+      for (int v = 0; v < V && k < count; ++v) pivots[k][v] = std::exchange(rows_[first + k][at + v], Lanes{});
+    }
+    const auto* factors = reinterpret_cast<const double*>(panel_.data());
+    for (Lanes* row : rows_) {
+      Lanes sums[V];
+      for (int v = 0; v < V; ++v) sums[v] = row[at + v];
+      for (int k = 0; k < lane_width; ++k) {
+        for (int v = 0; v < V; ++v) sums[v] += factors[k] * pivots[k][v];
+      }
+      for (int v = 0; v < V; ++v) row[at + v] = sums[v];
+      factors += lane_width;
+    }
+  }
+
+  int size_ = 0, width_ = 0;  ///< the latter in registers
+  std::vector<Lanes> entries_, panel_;
+  std::vector<Lanes*> rows_;
+  std::vector<int> origins_;
+};
+
+bool is_zero(ConstMatrix A) {
+  for (int r = 0; r < A.rows; ++r) {
+    for (int c = 0; c < A.columns; ++c) {
+      if (A(r, c) != 0) return false;
+    }
+  }
+  return true;
 }
 
 }  // namespace
@@ -64,40 +140,25 @@ void add(ConstMatrix from, Matrix to) {
 
 // At these sizes LAPACK spends most of its time outside the arithmetic.
 void invert(Matrix A) {
-  const int n = A.rows;
-  const int stride = (n + lane_width - 1) / lane_width * lane_width;
-  thread_local std::vector<double> entries;
-  thread_local std::vector<int> origins;
-  entries.assign(static_cast<std::size_t>(n) * stride, 0);
-  origins.resize(n);
-  const Matrix work{entries.data(), n, n, stride};
-  copy(A, work);
-  for (int k = 0; k < n; ++k) origins[k] = k;
-  for (int k = 0; k < n; ++k) {
-    int best = k;
-    double largest = 0;
-    for (int r = k; r < n; ++r) {
-      const double size = std::abs(work(r, k));
-      best = size > largest ? r : best;
-      largest = size > largest ? size : largest;
-    }
-    if (best != k) std::swap_ranges(&work(k, 0), &work(k, 0) + stride, &work(best, 0));
-    std::swap(origins[k], origins[best]);
-    pivot_on(work, k);
-  }
-  for (int r = 0; r < n; ++r) {
-    for (int c = 0; c < n; ++c) A(r, origins[c]) = work(r, c);
-  }
+  thread_local Inversion inversion;
+  inversion(A);
 }
 
 void eliminate(Matrix block, Matrix inverse, Matrix response) {
   const int own = inverse.rows;
+  const int height = block.rows - own;
+  const int width = response.columns;
   copy(block.block(0, 0, own, own), inverse);
   invert(inverse);
+  // The first unknowns may meet none of the others, as a fluid cell's pressures do.
+  int apart = 0;
+  while (apart < own && is_zero(block.block(apart, own, 1, width)) && is_zero(block.block(own, apart, height, 1)))
+    ++apart;
+  const int coupled = own - apart;
   set_zero(response);
-  add_product(1, inverse, block.block(0, own, own, response.columns), response);
-  add_product(-1, block.block(own, 0, block.rows - own, own), response,
-              block.block(own, own, block.rows - own, response.columns));
+  add_product(1, inverse.block(0, apart, own, coupled), block.block(apart, own, coupled, width), response);
+  add_product(-1, block.block(own, apart, height, coupled), response.block(apart, 0, coupled, width),
+              block.block(own, own, height, width));
 }
 
 }  // namespace piola

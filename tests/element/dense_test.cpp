@@ -61,7 +61,7 @@ TEST(Dense, ProductsOfEveryShape) {
 }
 
 TEST(Dense, ProductsWithAVectorInBothPrecisions) {
-  for (int rows = 1; rows <= 9; ++rows) {
+  for (int rows = 1; rows <= 13; ++rows) {
     for (int columns = 1; columns <= 33; ++columns) {
       const Sample A(rows, columns);
       std::vector<float> rounded(rows * columns);
@@ -76,6 +76,12 @@ TEST(Dense, ProductsWithAVectorInBothPrecisions) {
       add_product(2, A.view, x.entries.data(), y.entries.data());
       add_product(3, single, x.entries.data(), y.entries.data());
       ASSERT_LT(largest_difference(y.entries, expected), 1e-13) << rows << " by " << columns;
+
+      Sample z(1, columns);
+      expected = product_by_sums(5, {y.entries.data(), 1, rows}, A.view, z);
+      add_transposed_product(2, A.view, y.entries.data(), z.entries.data());
+      add_transposed_product(3, single, y.entries.data(), z.entries.data());
+      ASSERT_LT(largest_difference(z.entries, expected), 1e-12) << rows << " by " << columns;
     }
   }
 }
@@ -110,6 +116,16 @@ TEST(Dense, EliminationLeavesTheSchurComplement) {
   EXPECT_EQ(response, (std::vector<double>{3, 5, 2, 3}));
   EXPECT_EQ(block[10], 5);
   EXPECT_EQ(block[11], 12);
+}
+
+TEST(Dense, EliminationWithAnUnknownThatMeetsNoOuterOne) {
+  std::vector<double> block{0, 2, 0, 0, 1, 1, 3, 5, 0, 7, 10, 20};
+  std::vector<double> inverse(4);
+  std::vector<double> response(4);
+  eliminate({block.data(), 3, 4}, {inverse.data(), 2, 2}, {response.data(), 2, 2});
+  EXPECT_EQ(response, (std::vector<double>{3, 5, 0, 0}));
+  EXPECT_EQ(block[10], 10);
+  EXPECT_EQ(block[11], 20);
 }
 
 }  // namespace

@@ -2,7 +2,7 @@
 
 namespace piola {
 
-/// A loan of a dense matrix stored by rows.
+/// A non-owning view of a dense matrix stored by rows.
 template <class Number>
 struct MatrixView {
   Number* data;
@@ -25,13 +25,19 @@ void copy(ConstMatrix from, MatrixView<float> to);
 void copy(MatrixView<const float> from, Matrix to);
 /// to += from.
 void add(ConstMatrix from, Matrix to);
+
+// The products take their views by reference: copying one that was just made stalls as long as a small product takes.
+
 /// C += factor A B.
-void add_product(double factor, ConstMatrix A, ConstMatrix B, Matrix C);
+void add_product(double factor, const ConstMatrix& A, const ConstMatrix& B, const Matrix& C);
 /// C += A^T B.
-void add_transposed_product(ConstMatrix A, ConstMatrix B, Matrix C);
+void add_transposed_product(const ConstMatrix& A, const ConstMatrix& B, const Matrix& C);
 /// y += factor A x, computed in double precision.
-void add_product(double factor, ConstMatrix A, const double* x, double* y);
-void add_product(double factor, MatrixView<const float> A, const double* x, double* y);
+void add_product(double factor, const ConstMatrix& A, const double* x, double* y);
+void add_product(double factor, const MatrixView<const float>& A, const double* x, double* y);
+/// y += factor A^T x, computed in double precision.
+void add_transposed_product(double factor, const ConstMatrix& A, const double* x, double* y);
+void add_transposed_product(double factor, const MatrixView<const float>& A, const double* x, double* y);
 /// Replaces a square matrix by its inverse. A singular one gives entries that are not finite.
 void invert(Matrix A);
 
