@@ -2,6 +2,7 @@
 
 #include <benchmark/benchmark.h>
 
+#include <algorithm>
 #include <numeric>
 #include <random>
 #include <vector>
@@ -28,44 +29,53 @@ void report_rate(benchmark::State& state, const char* name, double amount) {
 
 /// A slightly deformed, moving cell of the dimension and order that the benchmark's arguments give.
 struct Specimen {
-  explicit Specimen(const benchmark::State& state) : size(state.range(0), state.range(1)) {
+  explicit Specimen(const benchmark::State& state) : size(state.range(0), state.range(1)), cells(size) {
     const Basis basis(size.dim, size.order);
-    for (int n = 0; n < size.nodes; ++n) store_point(basis.position(n), &nodes[n * size.dim], size.dim);
+    for (int a = 0; a < size.cell_vector; ++a) cells.nodes[a] += basis.position(a / size.dim)[a % size.dim];
+    const std::vector<double> closure = noise(size.fluid, 1e-3);
+    for (int a = 0; a < size.fluid; ++a) cells.state[a] = cells.history[a] += closure[a];
+    cells.fluid.fill(&fluid);
+    cells.shift = 10;
   }
 
   CellSizes size;
-  std::unique_ptr<FluidKernel> kernel = make_fluid_kernel(size.dim, size.order);
-  std::vector<double> nodes = std::vector<double>(size.cell_vector);
-  std::vector<double> closure = noise(size.fluid, 1e-3);
-  FluidCell cell{nodes.data(), closure.data(), closure.data()};
-  FluidParameters fluid{.density = 1, .viscosity = 1, .stabilization = 12, .upwind = 1, .shift = 10};
+  FluidBatch cells;
+  FluidParameters fluid{.density = 1, .viscosity = 1, .stabilization = 12, .upwind = 1};
 };
 
 void residual(benchmark::State& state) {
   const Specimen specimen(state);
-  const std::vector cells(FluidKernel::batch_size, specimen.cell);
-  std::vector<double> rows(cells.size() * specimen.size.mesh);
-  while (state.KeepRunningBatch(FluidKernel::batch_size))
-    specimen.kernel->residuals(specimen.fluid, cells, rows.data());
-  report_rate(state, "flops", specimen.kernel->residual_flops());
+  const auto kernel = make_fluid_kernel(specimen.size.dim, specimen.size.order, false);
+  std::vector<Pack> result(specimen.size.mesh);
+  while (state.KeepRunningBatch(lane_count)) kernel->residual(specimen.cells, result.data());
+  report_rate(state, "flops", kernel->residual_flops());
 }
 
-/// The third argument is 1 for shape derivatives.
-void condensed_jacobian(benchmark::State& state) {
+/// The third argument is 1 for shape derivatives, the fourth for continuous traces, and the fifth for condensation.
+void jacobian(benchmark::State& state) {
   const Specimen specimen(state);
-  const bool with_shape = state.range(2) != 0;
-  const int rows = specimen.size.mesh;
-  const int columns = with_shape ? specimen.size.fluid : rows;
-  const int own = specimen.size.velocity_traces;
+  const CellSizes& size = specimen.size;
+  const bool shape_derivatives = state.range(2) != 0;
+  const bool continuous = state.range(3) != 0;
+  const bool condensed = state.range(4) != 0;
+  const auto kernel = make_fluid_kernel(size.dim, size.order, continuous);
+  const int trace_nodes = 1 + std::ranges::max(number_trace_nodes(size.dim, size.order, continuous));
+  const int own = size.velocity_traces;
+  const int rows = own + trace_nodes * size.dim + size.facets * size.trace_nodes;
+  const int columns = rows + (shape_derivatives ? size.cell_vector : 0);
   std::vector<double> entries(rows * columns);
   std::vector<double> kept(rows * columns);
   const Matrix block{entries.data(), rows, columns};
   const Matrix parts{kept.data(), rows, columns};
-  while (state.KeepRunning()) {
-    specimen.kernel->jacobian(specimen.fluid, specimen.cell, block);
-    eliminate(block, parts.block(0, 0, own, own), parts.block(0, own, own, columns - own));
+  while (state.KeepRunningBatch(lane_count)) {
+    kernel->linearise(specimen.cells, shape_derivatives);
+    for (int lane = 0; lane < lane_count; ++lane) {
+      kernel->jacobian(lane, block);
+      if (condensed) eliminate(block, parts.block(0, 0, own, own), parts.block(0, own, own, columns - own));
+    }
   }
-  report_rate(state, "flops", specimen.kernel->jacobian_flops(with_shape) + elimination_flops(block, own));
+  report_rate(state, "flops",
+              kernel->jacobian_flops(shape_derivatives) + (condensed ? elimination_flops(block, own) : 0));
 }
 
 void matrix_product(benchmark::State& state) {
@@ -84,7 +94,7 @@ void stream(benchmark::State& state) {
 }
 
 BENCHMARK(residual)->Args({2, 3})->Args({3, 2});
-BENCHMARK(condensed_jacobian)->Args({2, 3, 1})->Args({3, 2, 0})->Args({3, 2, 1});
+BENCHMARK(jacobian)->Args({2, 3, 1, 0, 1})->Args({3, 2, 0, 0, 1})->ArgsProduct({{3}, {2}, {1}, {0, 1}, {0, 1}});
 BENCHMARK(matrix_product);
 BENCHMARK(stream);
 

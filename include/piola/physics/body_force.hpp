@@ -6,7 +6,7 @@
 
 namespace piola {
 
-/// The work of a force per volume on a cell's test functions. Nodes and rows have `dim` numbers a node.
+/// The work (f, z) of a force per volume on a cell's test functions. Nodes and results have `dim` numbers a node.
 class BodyForce {
  public:
   BodyForce(int dim, int order, VectorData force);
@@ -14,14 +14,14 @@ class BodyForce {
   explicit operator bool() const { return static_cast<bool>(force_); }
 
   /// Adds `factor` times the work on the nodal basis.
-  void add_nodal(const double* nodes, double time, double factor, double* rows) const;
-  /// The same on the Piola-mapped basis.
-  void add_piola(const double* nodes, double time, double factor, double* rows) const;
+  void add_nodal(const double* nodes, double time, double factor, double* result) const;
+  /// The same on the Piola-mapped basis, where f . z dx is (G^T f) . Z d(xi).
+  void add_piola(const double* nodes, double time, double factor, double* result) const;
   /// The derivative of `add_piola` along the nodes.
-  void add_piola_slopes(const double* nodes, double time, double factor, Matrix result) const;
+  void add_piola_derivative(const double* nodes, double time, double factor, Matrix result) const;
 
  private:
-  void spread(int point, const Point& load, double* rows) const;
+  void spread(int point, const Point& load, double* result) const;
 
   int dim_;
   VectorData force_;

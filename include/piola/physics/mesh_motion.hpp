@@ -1,12 +1,43 @@
 #pragma once
 
+// The extension of a displacement eta into the fluid's mesh. On an initial cell, for all nodal test functions m,
+//
+//     harmonic    (kappa grad eta, grad m)
+//     elastic     (kappa (grad eta + grad eta^T + 1.5 I div eta), grad m)
+//
+// The second is an elastic body whose Poisson ratio is 0.3. No matrix is kept: integrating again costs less than
+// reading one from memory.
+
+#include <memory>
+#include <vector>
+
 #include "piola/element/dense.hpp"
-#include "piola/element/tables.hpp"
+#include "piola/physics/scalars.hpp"
 
 namespace piola {
 
-/// Writes the matrix that extends a displacement into one initial cell: a Laplacian, or an elastic body whose
-/// Poisson ratio is 0.3. It has `dim` rows a node.
-void mesh_stiffness(const WeightedPoints& at, int dim, const double* nodes, bool elastic, double weight, Matrix result);
+/// The data of `lane_count` cells, one in each lane. Vectors are stored node by node.
+struct MeshBatch {
+  std::vector<Pack> nodes;  ///< their initial positions
+  Pack kappa{};
+  bool straight = false;  ///< whether all of the cells are, which allows a rule of fewer points
+};
+
+/// It holds scratch space.
+class MeshKernel {
+ public:
+  virtual ~MeshKernel() = default;
+
+  /// Whether the maps of all of the cells are affine, to round-off.
+  [[nodiscard]] virtual bool are_straight(const std::vector<Pack>& nodes) const = 0;
+  virtual void residual(const MeshBatch& cells, const Pack* displacement, Pack* result) = 0;
+  /// Computes the cells' stiffness matrices, and keeps them for `stiffness`, which writes one.
+  virtual void linearise(const MeshBatch& cells) = 0;
+  virtual void stiffness(int lane, Matrix result) const = 0;
+  /// Floating-point operations for one cell, to leading order.
+  [[nodiscard]] virtual double residual_flops(bool straight) const = 0;
+};
+
+std::unique_ptr<MeshKernel> make_mesh_kernel(int dim, int order, bool elastic);
 
 }  // namespace piola

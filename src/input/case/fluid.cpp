@@ -21,6 +21,7 @@ FluidSettings fluid_of(const Properties& properties) {
   fluid.viscosity = properties.prefers({"kinematic_viscosity"}, {"viscosity"})
                         ? fluid.density * properties.number("kinematic_viscosity", above_zero)
                         : properties.number("viscosity", above_zero);
+  fluid.permeability = properties.number("permeability", above_zero, HUGE_VAL);
   const FluidModel& model = properties.model(fluid_models());
   fluid.model = model.name;
   fluid.viscosity_law = model.make(fluid.viscosity, properties.numbers(model.parameters));
@@ -37,7 +38,12 @@ OptionSection fluid_section() {
   return with_models({"Fluid",
                       {{"fluid_density", "X", "mass per volume"},
                        {"fluid_viscosity", "X", "dynamic viscosity"},
-                       {"fluid_kinematic_viscosity", "X", "instead: dynamic viscosity over density"}}},
+                       {"fluid_kinematic_viscosity", "X", "instead: dynamic viscosity over density"},
+                       {"fluid_permeability", "X",
+                        "K of a porous medium: adds the drag -mu (u - w) / K, where w is the mesh's velocity", "none"},
+                       {"fluid_<g>_viscosity", "X", "one region's own dynamic viscosity"},
+                       {"fluid_<g>_kinematic_viscosity", "X", "instead: its own kinematic viscosity"},
+                       {"fluid_<g>_permeability", "X", "one region's own permeability"}}},
                      "fluid_", fluid_models(), "viscosity law");
 }
 
@@ -51,6 +57,16 @@ void read_fluid(const Options& options, FormulaReader& /*formulas*/, Case& setup
   std::set<std::string> used;
   if (manufactured || std::ranges::any_of(options.entries(), sets_fluid)) {
     setup.fluid = fluid_of({options, "fluid", "", manufactured, used});
+  }
+  std::set<std::string> regions;
+  for (const Option& option : options.entries()) {
+    if (!sets_fluid(option)) continue;
+    if (manufactured && (!option.label.empty() || option.name == "fluid_permeability")) {
+      throw option_error(option, "this conflicts with -manufactured, whose fluid is uniform and free. Remove one.");
+    }
+    if (option.label.empty() || !regions.insert(comparable_name(option.label)).second) continue;
+    setup.fluid->regions.push_back(fluid_of({options, "fluid", option.label, manufactured, used}));
+    setup.fluid->regions.back().group = groups_of(option);
   }
   note_idle_parameters(options, "fluid", fluid_models(), used, warnings);
 }

@@ -1,137 +1,216 @@
 #include "piola/system/terms/fluid_cells.hpp"
 
 #include "piola/petsc/check.hpp"
+#include "piola/system/fluid_regions.hpp"
 
 namespace piola {
 namespace {
 
-FluidParameters parameters_for(const Model& model, Regime regime, const Units& units) {
+std::vector<FluidParameters> parameters_for(const Model& model, Regime regime, const Units& units) {
   const Case& setup = model.setup;
-  const FluidSettings& fluid = model.fluid();
-  if (regime != Regime::projection) {
-    return {fluid.density,
-            fluid.viscosity,
-            fluid.viscosity_law.get(),
-            setup.fluid_stabilization,
-            setup.upwind,
-            setup.scheme == Scheme::conservative};
+  std::vector<FluidParameters> fluids;
+  for (const FluidSettings* fluid : fluids_by_group_set(model)) {
+    FluidParameters& parameters = fluids.emplace_back();
+    parameters.density = fluid->density;
+    parameters.stabilization = setup.fluid_stabilization;
+    if (regime == Regime::projection) {
+      // A little viscosity ties the traces to the cells.
+      parameters.viscosity =
+          1e-6 * fluid->density * units.fluid_size * units.fluid_size / units.time / setup.fluid_stabilization;
+      parameters.convection = false;
+    } else {
+      parameters.viscosity = fluid->viscosity;
+      parameters.law = fluid->viscosity_law.get();
+      parameters.drag = fluid->viscosity / fluid->permeability;
+      parameters.upwind = setup.upwind;
+      parameters.conservative = setup.scheme == Scheme::conservative;
+    }
   }
-  // A trace of viscosity ties the traces to the cells.
-  const double viscosity =
-      1e-6 * fluid.density * units.fluid_size * units.fluid_size / units.time / setup.fluid_stabilization;
-  return {.density = fluid.density,
-          .viscosity = viscosity,
-          .stabilization = setup.fluid_stabilization,
-          .convection = false};
+  return fluids;
 }
 
 VectorData force_for(const Model& model, Regime regime, const Units& units) {
   const auto exact = model.exact;
-  if (regime != Regime::projection) {
-    return exact ? VectorData{[exact](const Point& x, double t) { return exact->fluid_force(x, t); }}
-                 : data_of(model.setup.fluid_force);
+  const Case& setup = model.setup;
+  const double density = model.fluid().density;
+  if (regime == Regime::projection) {
+    return {[exact, &setup, inertia = density / units.time](const Point& x, double t) {
+              return inertia * (exact ? exact->velocity(x, t).value : setup.initial_velocity(x, t));
+            },
+            exact || setup.initial_velocity.varies_in_space()};
   }
-  return {[exact, &model, inertia = model.fluid().density / units.time](const Point& x, double t) {
-    return inertia * (exact ? exact->velocity(x, t).value : model.setup.initial_velocity(x, t));
-  }};
+  if (exact) return {[exact](const Point& x, double t) { return exact->fluid_force(x, t); }};
+  if (setup.fluid_force.is_zero() && setup.gravity.is_zero()) return {};
+  return {
+      [&setup, density](const Point& x, double t) { return setup.fluid_force(x, t) + density * setup.gravity(x, t); },
+      setup.fluid_force.varies_in_space() || setup.gravity.varies_in_space()};
+}
+
+/// The cells' closures with each node of the velocity trace once. Empty unless, in every cell, the facets that meet at
+/// a node share its unknowns.
+std::vector<PetscInt> distinct_closures(const Model& model) {
+  const CellSizes& size = model.size;
+  const std::vector<int> numbers = number_trace_nodes(size.dim, size.order, true);
+  std::vector<PetscInt> distinct;
+  for (const PetscInt cell : model.fluid_cells) {
+    const std::span<const PetscInt> closure = model.layout.closure(cell);
+    distinct.insert(distinct.end(), closure.begin(), closure.begin() + size.velocity_traces);
+    const std::size_t first = distinct.size();
+    for (int a = 0; a < size.facets * size.trace_vector; ++a) {
+      const std::size_t place = first + numbers[a / size.dim] * size.dim + a % size.dim;
+      if (place == distinct.size()) distinct.push_back(closure[size.velocity_traces + a]);
+      if (distinct[place] != closure[size.velocity_traces + a]) return {};
+    }
+    distinct.insert(distinct.end(), closure.begin() + size.pressure_traces, closure.end());
+  }
+  distinct.shrink_to_fit();
+  return distinct;
 }
 
 }  // namespace
 
 FluidCells::FluidCells(const Model& model, Regime regime, const Units& units)
     : model_(model),
-      fluid_(parameters_for(model, regime, units)),
-      kernel_(make_fluid_kernel(model.size.dim, model.size.order)),
-      force_(model.size.dim, model.size.order, force_for(model, regime, units)),
-      with_shape_(model.moving && model.setup.shape_derivatives.value_or(true)),
-      closures_(2 * FluidKernel::batch_size * model.size.fluid),
-      rows_(FluidKernel::batch_size * model.size.mesh),
-      moved_(model.size.cell_vector) {}
+      fluids_(parameters_for(model, regime, units)),
+      force_(force_for(model, regime, units)),
+      varying_force_(model.size.dim, model.size.order, force_.varies_in_space ? force_ : VectorData{}),
+      shape_derivatives_(model.moving && model.setup.shape_derivatives.value_or(true)),
+      distinct_closures_(distinct_closures(model)),
+      kernel_(make_fluid_kernel(model.size.dim, model.size.order, !distinct_closures_.empty())),
+      batch_(model.size),
+      results_(model.size.mesh),
+      moved_(model.size.cell_vector),
+      loads_(model.size.cell_vector) {}
 
-FluidCells::Batch FluidCells::load(const LocalState& state, std::span<const PetscInt> cells) {
-  const int width = model_.size.fluid;
-  fluid_.shift = state.stage.shift;
-  for (std::size_t lane = 0; lane < cells.size(); ++lane) {
-    double* closure = &closures_[2 * lane * width];
-    gather(state.values, model_.layout.closure(cells[lane]), closure);
-    gather(state.history, model_.layout.closure(cells[lane]), closure + width);
-    batch_[lane] = {model_.nodes(cells[lane]), closure, closure + width};
-  }
-  return {batch_.data(), cells.size()};
+void FluidCells::load_velocity(const LocalState& state, const CellBatch& cells) {
+  const CellSizes& size = model_.size;
+  for (int lane = 0; lane < lane_count; ++lane) batch_.fluid[lane] = &parameters(cells.cell(lane));
+  cells.gather_nodes(batch_.nodes);
+  cells.gather(state.values, size.velocity, size.cell_vector, &batch_.state[size.velocity]);
+  if (model_.moving) cells.gather(state.values, size.mesh, size.cell_vector, &batch_.state[size.mesh]);
 }
 
-void FluidCells::for_batches(const LocalState& state,
-                             const std::function<void(std::span<const PetscInt>, Batch)>& work) {
-  for (std::span<const PetscInt> left = model_.fluid_cells; !left.empty();) {
-    const std::span<const PetscInt> cells = left.first(std::min(left.size(), batch_.size()));
-    work(cells, load(state, cells));
-    left = left.subspan(cells.size());
-  }
+void FluidCells::load(const LocalState& state, const CellBatch& cells) {
+  const CellSizes& size = model_.size;
+  load_velocity(state, cells);
+  batch_.shift = state.stage.shift;
+  cells.gather(state.values, 0, size.velocity, batch_.state.data());
+  cells.gather(state.values, size.velocity_traces, size.mesh - size.velocity_traces,
+               &batch_.state[size.velocity_traces]);
+  cells.gather(state.history, size.velocity, size.cell_vector, &batch_.history[size.velocity]);
+  if (model_.moving) cells.gather(state.history, size.mesh, size.cell_vector, &batch_.history[size.mesh]);
 }
 
-const double* FluidCells::moved_nodes(const FluidCell& cell) {
-  for (std::size_t a = 0; a < moved_.size(); ++a) moved_[a] = cell.nodes[a] + cell.state[model_.size.mesh + a];
+void FluidCells::set_uniform_force(const Stage& stage) {
+  if (force_ && !force_.varies_in_space) batch_.force = stage.load * force_.at({}, stage.time);
+}
+
+const double* FluidCells::moved_nodes(const LocalState& state, PetscInt cell) {
+  gather(state.values, model_.layout.closure(cell).last(moved_.size()), moved_.data());
+  for (std::size_t a = 0; a < moved_.size(); ++a) moved_[a] += model_.nodes(cell)[a];
   return moved_.data();
 }
 
 void FluidCells::add_residual(const LocalState& state, Residual& residual) {
   const CellSizes& size = model_.size;
-  for_batches(state, [&](std::span<const PetscInt> cells, Batch batch) {
-    const int folded = kernel_->residuals(fluid_, batch, rows_.data());
-    if (folded >= 0) residual.folded_cell = cells[folded];
-    for (std::size_t lane = 0; lane < cells.size() && folded < 0; ++lane) {
-      double* rows = &rows_[lane * size.mesh];
-      if (force_) force_.add_piola(moved_nodes(batch[lane]), state.stage.time, -state.stage.load, rows + size.velocity);
-      scatter_add(rows, model_.layout.closure(cells[lane]).first(size.mesh), residual.rows);
+  set_uniform_force(state.stage);
+  for (std::size_t first = 0; first < model_.fluid_cells.size(); first += lane_count) {
+    const CellBatch cells(model_, model_.fluid_cells, first);
+    load(state, cells);
+    const int folded = kernel_->residual(batch_, results_.data());
+    if (folded >= 0) residual.folded_cell = cells.cell(folded);
+    for (int lane = 0; lane < cells.count() && folded < 0; ++lane) {
+      scatter_add(results_, lane, cells.closure(lane), residual.rows);
+      if (!varying_force_) continue;
+      std::ranges::fill(loads_, 0);
+      varying_force_.add_piola(moved_nodes(state, cells.cell(lane)), state.stage.time, -state.stage.load,
+                               loads_.data());
+      scatter_add(loads_.data(), {cells.closure(lane) + size.velocity, loads_.size()}, residual.rows);
     }
-  });
+  }
   check(PetscLogFlops(kernel_->residual_flops() * element_count()));
 }
 
 Element FluidCells::element(PetscInt number) const {
-  const std::span<const PetscInt> closure = model_.layout.closure(model_.fluid_cells[number]);
-  const std::span<const PetscInt> rows = closure.first(model_.size.mesh);
-  return {rows, with_shape_ ? closure : rows, model_.size.velocity_traces};
+  const std::size_t width = distinct_closures_.size() / model_.fluid_cells.size();
+  const std::span<const PetscInt> closure = width > 0 ? std::span(distinct_closures_).subspan(number * width, width)
+                                                      : model_.layout.closure(model_.fluid_cells[number]);
+  const std::span<const PetscInt> equations = closure.first(closure.size() - model_.size.cell_vector);
+  return {equations, shape_derivatives_ ? closure : equations, model_.size.velocity_traces};
 }
 
 void FluidCells::jacobian(const LocalState& state, PetscInt number, Matrix block) {
   const CellSizes& size = model_.size;
-  const FluidCell& cell = load(state, {&model_.fluid_cells[number], 1})[0];
-  kernel_->jacobian(fluid_, cell, block);
-  if (force_ && with_shape_) {
-    force_.add_piola_slopes(moved_nodes(cell), state.stage.time, -state.stage.load,
-                            block.block(size.velocity, size.mesh, size.cell_vector, size.cell_vector));
+  const int lane = static_cast<int>(number % lane_count);
+  if (cursor_.needs_batch(number)) {
+    set_uniform_force(state.stage);
+    load(state, CellBatch(model_, model_.fluid_cells, number - lane));
+    kernel_->linearise(batch_, shape_derivatives_);
   }
-  check(PetscLogFlops(kernel_->jacobian_flops(with_shape_)));
+  kernel_->jacobian(lane, block);
+  if (varying_force_ && shape_derivatives_) {
+    varying_force_.add_piola_derivative(moved_nodes(state, model_.fluid_cells[number]), state.stage.time,
+                                        -state.stage.load,
+                                        block.block(size.velocity, block.rows, size.cell_vector, size.cell_vector));
+  }
+  check(PetscLogFlops(kernel_->jacobian_flops(shape_derivatives_)));
 }
 
 void FluidCells::momenta(const LocalState& state, std::span<double> local) {
   const CellSizes& size = model_.size;
-  for_batches(state, [&](std::span<const PetscInt> cells, Batch batch) {
-    kernel_->momenta(fluid_, batch, rows_.data());
-    for (std::size_t lane = 0; lane < cells.size(); ++lane) {
-      scatter(&rows_[lane * size.cell_vector],
-              model_.layout.closure(cells[lane]).subspan(size.velocity, size.cell_vector), local);
+  for (std::size_t first = 0; first < model_.fluid_cells.size(); first += lane_count) {
+    const CellBatch cells(model_, model_.fluid_cells, first);
+    load_velocity(state, cells);
+    kernel_->momenta(batch_, results_.data());
+    for (int lane = 0; lane < cells.count(); ++lane) {
+      for (int a = 0; a < size.cell_vector; ++a) local[cells.closure(lane)[size.velocity + a]] = results_[a][lane];
     }
-  });
+  }
 }
 
 double FluidCells::kinetic_energy(const LocalState& state) {
+  const CellSizes& size = model_.size;
   double sum = 0;
-  for_batches(state, [&](std::span<const PetscInt>, Batch batch) { sum += kernel_->kinetic_energy(fluid_, batch); });
-  return sum;
+  for (std::size_t first = 0; first < model_.fluid_cells.size(); first += lane_count) {
+    const CellBatch cells(model_, model_.fluid_cells, first);
+    load_velocity(state, cells);
+    kernel_->momenta(batch_, results_.data());
+    const Pack doubled = combine(&batch_.state[size.velocity], results_.data(), size.cell_vector);
+    for (int lane = 0; lane < cells.count(); ++lane) sum += doubled[lane];
+  }
+  return sum / 2;
 }
 
-std::span<const double> FluidCells::cell_residual(const LocalState& state, PetscInt cell) {
-  const Batch batch = load(state, {&cell, 1});
-  kernel_->residuals(fluid_, batch, rows_.data());
-  return {rows_.data(), static_cast<std::size_t>(model_.size.mesh)};
+void FluidCells::cell_residuals(const LocalState& state, std::span<const PetscInt> cells, std::span<double> residuals) {
+  set_uniform_force(state.stage);
+  double* next = residuals.data();
+  for (std::size_t first = 0; first < cells.size(); first += lane_count) {
+    const CellBatch batch(model_, cells, first);
+    load(state, batch);
+    kernel_->residual(batch_, results_.data());
+    for (int lane = 0; lane < batch.count(); ++lane) {
+      for (const Pack& entry : results_) *next++ = entry[lane];
+    }
+  }
+}
+
+std::vector<double> FluidCells::cell_residual(const LocalState& state, PetscInt cell) {
+  std::vector<double> residual(model_.size.mesh);
+  cell_residuals(state, {&cell, 1}, residual);
+  return residual;
+}
+
+void FluidCells::viscous_stress(const LocalState& state, std::span<const PetscInt> cells, std::span<Tensor> stress) {
+  for (std::size_t first = 0; first < cells.size(); first += lane_count) {
+    const CellBatch batch(model_, cells, first);
+    load(state, batch);
+    kernel_->viscous_stress(batch_, batch.count(), &stress[first * model_.size.low_nodes]);
+  }
 }
 
 std::vector<Tensor> FluidCells::viscous_stress(const LocalState& state, PetscInt cell) {
   std::vector<Tensor> stress(model_.size.low_nodes);
-  const Batch batch = load(state, {&cell, 1});
-  kernel_->viscous_stress(fluid_, batch[0], stress.data());
+  viscous_stress(state, {&cell, 1}, stress);
   return stress;
 }
 

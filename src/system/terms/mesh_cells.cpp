@@ -5,16 +5,15 @@
 #include <algorithm>
 
 #include "piola/mesh/cell_map.hpp"
-#include "piola/mesh/point_tree.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
-#include "piola/physics/mesh_motion.hpp"
+#include "piola/system/nearest_points.hpp"
 #include "piola/system/units.hpp"
 
 namespace piola {
 namespace {
 
-/// Collective. The nodes of the interface and of moving walls, from all ranks.
+/// This rank's nodes of the interface and of moving walls.
 std::vector<Point> driven_nodes(const Model& model) {
   const int dim = model.size.dim;
   std::vector<Point> nodes;
@@ -25,25 +24,25 @@ std::vector<Point> driven_nodes(const Model& model) {
   }
   std::ranges::sort(nodes);
   nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
-  std::vector<double> flat;
-  for (const Point& node : nodes) flat.insert(flat.end(), node.begin(), node.end());
-  flat = gather_everywhere(model.mesh.comm, flat);
-  nodes.clear();
-  for (std::size_t a = 0; a < flat.size(); a += 3) nodes.push_back(load_point(&flat[a], 3));
   return nodes;
 }
 
 /// Collective. The -ale_weight of each cell.
 std::vector<double> cell_weights(const Model& model) {
   const Formula& formula = model.setup.mesh_weight;
-  const PointTree tree(formula.uses_distance() ? driven_nodes(model) : std::vector<Point>{});
+  std::vector<Point> centres(model.fluid_cells.size());
+  std::ranges::transform(model.fluid_cells, centres.begin(), [&](PetscInt cell) { return model.centre(cell); });
+  const std::vector<double> distances =
+      formula.uses_distance() ? find_nearest_points(model.mesh.comm, driven_nodes(model), centres).distances
+                              : std::vector<double>(centres.size());
   const int dim = model.size.dim;
   std::vector<double> weights(model.mesh.cells.size());
   collectively(model.mesh.comm, [&] {
-    for (const PetscInt cell : model.fluid_cells) {
-      const Point centre = model.centre(cell);
+    for (std::size_t number = 0; number < centres.size(); ++number) {
+      const PetscInt cell = model.fluid_cells[number];
+      const Point& centre = centres[number];
       const double volume = std::pow(model.cell_size(cell), dim) / (dim == 2 ? 2 : 6);
-      weights[cell] = formula(centre, formula.uses_distance() ? tree.distance_to(centre) : 0, volume);
+      weights[cell] = formula(centre, distances[number], volume);
       if (weights[cell] > 0) continue;
       throw input_error(fmt::format("-ale_weight is {:.4g} at {}. Make it positive everywhere.", weights[cell],
                                     position_text(dim, centre)));
@@ -63,9 +62,9 @@ MeshCells::MeshCells(const Model& model)
     : model_(model),
       width_(model.size.cell_vector),
       source_(model.size.dim, model.size.order, source_for(model)),
-      matrices_(model.fluid_cells.size() * width_ * width_) {
+      kernel_(make_mesh_kernel(model.size.dim, model.size.order, model.setup.mesh_model == MeshModel::elastic)),
+      batch_{std::vector<Pack>(width_)} {
   const int dim = model.size.dim;
-  const bool elastic = model.setup.mesh_model == MeshModel::elastic;
   const std::vector<double> weights = cell_weights(model);
   const auto diagonal = [&](PetscInt cell) { return 4 * weights[cell] * std::pow(model.cell_size(cell), dim - 2); };
   scale_ = 1 / geometric_mean(model.mesh.comm, model.fluid_cells, diagonal);
@@ -77,22 +76,32 @@ MeshCells::MeshCells(const Model& model)
   }
   model.layout.combine(on_interface);
 
-  for (PetscInt number = 0; number < std::ssize(model.fluid_cells); ++number) {
-    const PetscInt cell = model.fluid_cells[number];
-    mesh_stiffness(model.tables.cell, dim, model.nodes(cell), elastic, scale_ * weights[cell], stiffness(number));
+  for (std::size_t first = 0; first < model.fluid_cells.size(); first += lane_count) {
+    const CellBatch cells(model, model.fluid_cells, first);
+    Pack& kappa = weights_.emplace_back();
+    for (int lane = 0; lane < lane_count; ++lane) kappa[lane] = scale_ * weights[cells.cell(lane)];
+    cells.gather_nodes(batch_.nodes);
+    straight_.push_back(kernel_->are_straight(batch_.nodes));
+  }
+  equations_.reserve(model.fluid_cells.size() * width_);
+  for (const PetscInt cell : model.fluid_cells) {
     for (const PetscInt i : model.layout.closure(cell).last(width_)) {
-      rows_.push_back(on_interface[i] > 0 ? model.layout.nowhere() : i);
+      equations_.push_back(on_interface[i] > 0 ? model.layout.nowhere() : i);
     }
   }
 }
 
-Matrix MeshCells::stiffness(PetscInt number) {
-  return {&matrices_[static_cast<std::size_t>(number) * width_ * width_], width_, width_};
+CellBatch MeshCells::load(std::size_t first) {
+  const CellBatch cells(model_, model_.fluid_cells, first);
+  cells.gather_nodes(batch_.nodes);
+  batch_.kappa = weights_[first / lane_count];
+  batch_.straight = straight_[first / lane_count];
+  return cells;
 }
 
 void MeshCells::begin(const Stage& stage) {
   if (!source_) return;
-  loads_.assign(rows_.size(), 0);
+  loads_.assign(equations_.size(), 0);
   for (std::size_t number = 0; number < model_.fluid_cells.size(); ++number) {
     source_.add_nodal(model_.nodes(model_.fluid_cells[number]), stage.time, -stage.load * scale_,
                       &loads_[number * width_]);
@@ -100,24 +109,34 @@ void MeshCells::begin(const Stage& stage) {
 }
 
 void MeshCells::add_residual(const LocalState& state, Residual& residual) {
-  std::vector<double> displacement(width_);
-  std::vector<double> rows(width_);
-  for (PetscInt number = 0; number < element_count(); ++number) {
-    const Element cell = element(number);
-    gather(state.values, cell.columns, displacement.data());
-    std::ranges::fill(rows, 0);
-    add_product(1, stiffness(number), displacement.data(), rows.data());
-    scatter_add(rows.data(), cell.rows, residual.rows);
+  std::vector<Pack> displacement(width_);
+  std::vector<Pack> result(width_);
+  double flops = 0;
+  for (std::size_t first = 0; first < model_.fluid_cells.size(); first += lane_count) {
+    const CellBatch cells = load(first);
+    cells.gather(state.values, model_.size.mesh, width_, displacement.data());
+    kernel_->residual(batch_, displacement.data(), result.data());
+    for (int lane = 0; lane < cells.count(); ++lane) {
+      scatter_add(result, lane, &equations_[(first + lane) * width_], residual.rows);
+    }
+    flops += cells.count() * kernel_->residual_flops(batch_.straight);
   }
-  if (source_) scatter_add(loads_.data(), rows_, residual.rows);
-  check(PetscLogFlops(2.0 * static_cast<double>(matrices_.size())));
+  if (source_) scatter_add(loads_.data(), equations_, residual.rows);
+  check(PetscLogFlops(flops));
 }
 
 Element MeshCells::element(PetscInt number) const {
-  return {std::span(rows_).subspan(static_cast<std::size_t>(number) * width_, width_),
+  return {std::span(equations_).subspan(static_cast<std::size_t>(number) * width_, width_),
           model_.layout.closure(model_.fluid_cells[number]).last(width_)};
 }
 
-void MeshCells::jacobian(const LocalState& /*state*/, PetscInt number, Matrix block) { copy(stiffness(number), block); }
+void MeshCells::jacobian(const LocalState& /*state*/, PetscInt number, Matrix block) {
+  const int lane = static_cast<int>(number % lane_count);
+  if (cursor_.needs_batch(number)) {
+    load(number - lane);
+    kernel_->linearise(batch_);
+  }
+  kernel_->stiffness(lane, block);
+}
 
 }  // namespace piola

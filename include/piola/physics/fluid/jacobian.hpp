@@ -1,237 +1,324 @@
 #pragma once
 
 #include <algorithm>
-#include <numbers>
 #include <vector>
 
-#include "piola/element/dense.hpp"
-#include "piola/physics/fluid/fields.hpp"
+#include "piola/physics/fluid/residual.hpp"
 
-namespace piola {
+namespace piola::fluid {
 
-/// The derivative of a fluid cell's equations with respect to its velocities and pressures, on a fixed geometry. The
-/// large terms are gathered as factors, one row a point and component, and multiplied once.
-template <int D, int K>
-struct FluidJacobian : FluidFields<D, K, double, double> {
-  using Fields = FluidFields<D, K, double, double>;
-  using Fields::inner, Fields::NB, Fields::NP, Fields::NT, Fields::NF, Fields::size, Fields::tables;
-  static constexpr int NU = NB * D;                                ///< the cell's velocities
-  static constexpr int NV = size.pressure_traces - size.velocity;  ///< with the traces
-  static constexpr int NS = D * (D + 1) / 2;                       ///< components of a symmetric tensor
+/// Integrates the Jacobian from evaluated fields, one trial node at a time.
+///
+/// The momentum equations are kept as a D by D block for each pair of a test node and a trial node, with the trial axis
+/// as the block's first index. Nodes are numbered: those of U, the distinct ones of ub, then those of the displacement.
+template <int D>
+class Jacobian {
+  using Vector = PackVector<D>;
+  using Block = PackTensor<D>;
+  template <class T>
+  using List = std::vector<T>;
 
-  explicit FluidJacobian(const CellTables& bases)
-      : Fields(bases), tests_(factor_rows() * NU), trials_(factor_rows() * NU) {}
+ public:
+  Jacobian(Fields<D>& fields, bool continuous_traces)
+      : fields_(fields),
+        trace_numbers_(number_trace_nodes(D, fields.size.order, continuous_traces)),
+        tests_(cell_.nodes + 1 + std::ranges::max(trace_numbers_)) {}
 
-  [[nodiscard]] int factor_rows() const { return D * (2 * tables.cell.size() + NF * tables.trace.size()); }
-
-  /// Adds to the square part of `result`.
-  void integrate(const FluidParameters& fluid, Matrix result) {
-    this->evaluate(fluid);
-    std::fill(moments_.begin(), moments_.end(), 0.0);
-    for (int q = 0; q < tables.cell.size(); ++q) add_cell_point(fluid, q, result);
-    for (int f = 0; f < NF; ++f) {
-      for (int q = 0; q < tables.trace.size(); ++q) add_side_point(fluid, f, q, result);
+  void integrate(bool shape_derivatives) {
+    trials_ = tests_ + (shape_derivatives ? cell_.nodes : 0);
+    std::ranges::fill(normal_moments_, Vector{});
+    for (int j = 0; j < trials_; ++j) {
+      const bool of_trace = cell_.nodes <= j && j < tests_;
+      std::fill(&block(of_trace ? 0 : cell_.nodes, j), &block(0, j) + tests_, Block{});
     }
-    add_transposed_product({tests_.data(), factor_rows(), NU}, {trials_.data(), factor_rows(), NU},
-                           result.block(size.velocity, size.velocity, NU, NU));
-    add_viscosity(fluid, result.block(size.velocity, size.velocity, NV, NV));
+    for (int q = 0; q < cell_.points; ++q) {
+      in_cell_[q].set(fields_.fluid, fields_.points[q], fields_.stress.at(q), fields_.stress.strain_at(q));
+    }
+    for (int l = 0; l < cell_.nodes; ++l) set_cell_terms<false>(l);
+    for (int l = 0; l < cell_.nodes && shape_derivatives; ++l) set_cell_terms<true>(l);
+    for (int f = 0; f <= D; ++f) {
+      add_facet_terms(f);
+      if (shape_derivatives) add_facet_shape_terms(f);
+    }
+    for (int j = 0; j < trials_; ++j) add_stress_change(j);
+  }
+
+  /// As FluidKernel::jacobian.
+  void write(int lane, Matrix result) const {
+    const int first = cell_.low_nodes;
+    const int pressures = first + tests_ * D;
+    const int pressure_count = (D + 1) * facet_.nodes;
+    for (int i = 0; i < tests_; ++i) {
+      double* row = &result(first + i * D, 0);
+      write_blocks(lane, i, 0, tests_, row + first, result.stride);
+      write_blocks(lane, i, tests_, trials_, row + pressures + pressure_count, result.stride);
+    }
+    set_zero(result.block(0, 0, first, result.columns));
+    set_zero(result.block(pressures, 0, pressure_count, result.columns));
+    set_zero(result.block(first, 0, tests_ * D, first));
+    set_zero(result.block(first, pressures, tests_ * D, pressure_count));
+
+    // Pressure and mass are each other's transposes.
+    const auto couple = [&](int pressure, int velocity, double entry) {
+      result(pressure, first + velocity) = result(first + velocity, pressure) = entry;
+    };
+    for (int m = 0; m < first; ++m) {
+      for (int a = 0; a < cell_.nodes * D; ++a) couple(m, a, divergence_[m][a]);
+    }
+    for (int t = 0; t < pressure_count; ++t) {
+      const int f = t / facet_.nodes;
+      for (int l = 0; l < facet_.nodes; ++l) {
+        const Vector& by_trace = mass_by_trace_[t * facet_.nodes + l];
+        for (int k = 0; k < D; ++k) {
+          const double by_velocity = facet_mass_[t - f * facet_.nodes][l] * fields_.tables.normals[f][k];
+          couple(pressures + t, cell_node(f, l) * D + k, by_velocity);
+          couple(pressures + t, trace_node(f, l) * D + k, by_trace[k][lane]);
+        }
+      }
+      double* by_shape = &result(pressures + t, pressures) + pressure_count;
+      for (int l = 0; l < trials_ - tests_; ++l) {
+        for (int k = 0; k < D; ++k) by_shape[l * D + k] = mass_by_shape_[t * cell_.nodes + l][k][lane];
+      }
+    }
+  }
+
+  [[nodiscard]] double flops(bool shape_derivatives) const {
+    const int voigt = D * (D + 1) / 2;
+    const int low = cell_.low_nodes;
+    const int trials = tests_ + (shape_derivatives ? cell_.nodes : 0);
+    const double in_cell = cell_.points * (cell_.nodes * D + low * (D * D + voigt)) + cell_.nodes * low * D * D;
+    const double on_facet = facet_.points * (facet_.nodes * (2 * D + 1) + facet_.low_nodes * voigt);
+    const double at_points = cell_.points * 9 * D * D * D + (D + 1) * facet_.points * 9 * D * D;
+    const double shape = shape_derivatives ? cell_.nodes * (in_cell + (D + 1) * on_facet + at_points) : 0;
+    const double stress = low * D * (cell_.nodes * voigt + (tests_ - cell_.nodes) * D) * (trials - tests_ / 2.0);
+    return 2 * D * (cell_.nodes * in_cell + 1.5 * (D + 1) * facet_.nodes * on_facet + shape + stress);
   }
 
  private:
-  // Symmetric tensors are vectors of the same norm: entries off the diagonal carry a factor of root 2.
-  static constexpr int component(int i, int j) { return i == j ? i : D + i + j - 1; }
-  static constexpr double share(int i, int j) { return i == j ? 1 : std::numbers::sqrt2 / 2; }
-  double* moment(int m, int i, int j) { return &moments_[(m * NS + component(i, j)) * NV]; }
+  Block& block(int test, int trial) { return blocks_[trial * tests_ + test]; }
+  /// The change of the strain's moments along a trial node and axis, for each node of psi.
+  Voigt<D>* strain_moments(int trial, int k) { return &strain_moments_[(trial * D + k) * cell_.low_nodes]; }
+  /// The integrals of psi n against the basis function of a node of ub, for each node of psi.
+  Vector* normal_moments(int node) { return &normal_moments_[(node - cell_.nodes) * cell_.low_nodes]; }
+  [[nodiscard]] int cell_node(int f, int n) const { return fields_.tables.on_side[f][n]; }
+  [[nodiscard]] int trace_node(int f, int n) const { return cell_.nodes + trace_numbers_[f * facet_.nodes + n]; }
 
-  static void map_basis(const SamplePoints& at, int q, const typename Fields::Map& map, double* z) {
-    for (int i = 0; i < D; ++i) {
-      for (int n = 0; n < NB; ++n) {
-        for (int c = 0; c < D; ++c) z[i * NU + n * D + c] = at.values[q * NB + n] * (map.G[i][c] * map.inverse_J);
+  /// The terms inside the cell, along node l of U or of the displacement.
+  template <bool along_shape>
+  void set_cell_terms(int l) {
+    const WeightedPoints& at = fields_.tables.cell;
+    for (int q = 0; q < cell_.points; ++q) {
+      const CellPoint<D>& p = fields_.points[q];
+      const Vector g = dot(at.gradients[q * cell_.nodes + l], p.inverse);
+      const auto keep = [&](int k, const CellChange<D>& change) __attribute__((always_inline)) {
+        momentum_.value(q)[k] = change.momentum.value;
+        PIOLA_UNROLL for (int c = 0; c < D; ++c) momentum_.gradient(q, c)[k] = change.momentum.gradient[c];
+        strains_[k * cell_.points + q] = change.strain;
+      };
+      if constexpr (along_shape) {
+        in_cell_[q].along_shape(fields_.fluid, p, cell_.phi[q][l], g, at.hessians[q * cell_.nodes + l], keep);
+      } else {
+        in_cell_[q].along_velocity(p, cell_.phi[q][l], g, keep);
+      }
+    }
+    const int trial = along_shape ? tests_ + l : l;
+    momentum_.integrate([&](int n, const Block& integral) { block(n, trial) = integral; });
+    for (int k = 0; k < D; ++k) {
+      for (int m = 0; m < cell_.low_nodes; ++m) {
+        strain_moments(trial, k)[m] = combine(cell_.psi_test[m], &strains_[k * cell_.points], cell_.points);
       }
     }
   }
 
-  void map_gradients(int q, double (&gradient)[D][D][NU]) const {
-    const auto& p = this->cell[q];
-    double slope[D][NB];
-    for (int j = 0; j < D; ++j) {
-      for (int n = 0; n < NB; ++n) slope[j][n] = inner(tables.cell.gradients[q * NB + n], p.cof[j]);
+  PIOLA_INLINE void keep_on_facet(int q, int k, const FacetChange<D>& change) {
+    on_cell_[q][k] = change.factors.cell;
+    on_trace_[q][k] = change.factors.trace;
+    on_mass_[q][k] = change.factors.mass;
+    strains_[k * facet_.points + q] = change.strain;
+  }
+
+  /// The terms on a facet, along U and ub. They hold no derivative of a trial function, so each pair of nodes is one
+  /// row of weights on the same integrands.
+  void add_facet_terms(int f) {
+    const int points = facet_.points;
+    for (int q = 0; q < points; ++q) {
+      const FacetPoint<D>& p = fields_.on_facet(f)[q];
+      PIOLA_UNROLL for (int k = 0; k < D; ++k) {
+        keep_on_facet(q, k, p.along_velocity(fields_.fluid, fields_.tables.normals[f][k], k));
+      }
+      cell_by_trace_[q] = p.cell_by_trace(fields_.fluid);
+      normals_[q] = p.n;
+      penalties_[q] = p.penalty;
     }
-    const double factor = p.inverse_J * p.inverse_J;
-    for (int i = 0; i < D; ++i) {
-      for (int j = 0; j < D; ++j) {
-        double bend[D];
-        for (int c = 0; c < D; ++c) {
-          bend[c] = inner(p.curvature[i][c], p.cof[j]) - p.G[i][c] * inner(p.log_J_slope, p.cof[j]);
+    for (int l = 0; l < facet_.nodes; ++l) {
+      for (int n = 0; n <= l; ++n) {
+        const double* weights = pairs_[n * facet_.nodes + l];
+        const auto add = [&](const Block& integral, auto test, auto trial) __attribute__((always_inline)) {
+          block((this->*test)(f, n), (this->*trial)(f, l)) += integral;
+          if (n != l) block((this->*test)(f, l), (this->*trial)(f, n)) += integral;
+        };
+        add(combine(weights, on_cell_.data(), points), &Jacobian::cell_node, &Jacobian::cell_node);
+        add(combine(weights, on_trace_.data(), points), &Jacobian::trace_node, &Jacobian::cell_node);
+        add(combine(weights, cell_by_trace_.data(), points), &Jacobian::cell_node, &Jacobian::trace_node);
+        const Pack penalty = combine(weights, penalties_.data(), points);
+        PIOLA_UNROLL for (int k = 0; k < D; ++k) {
+          block(trace_node(f, n), trace_node(f, l))[k][k] += penalty;
+          if (n != l) block(trace_node(f, l), trace_node(f, n))[k][k] += penalty;
         }
-        for (int n = 0; n < NB; ++n) {
-          for (int c = 0; c < D; ++c) {
-            gradient[i][j][n * D + c] = factor * (tables.cell.values[q * NB + n] * bend[c] + p.G[i][c] * slope[j][n]);
+        mass_by_trace_[(f * facet_.nodes + n) * facet_.nodes + l] =
+            mass_by_trace_[(f * facet_.nodes + l) * facet_.nodes + n] =
+                -1.0 * combine(weights, normals_.data(), points);
+      }
+      for (int m = 0; m < facet_.low_nodes; ++m) {
+        const double* weights = low_pairs_[m * facet_.nodes + l];
+        const int low_node = fields_.low_on_side[f][m];
+        normal_moments(trace_node(f, l))[low_node] += combine(weights, normals_.data(), points);
+        for (int k = 0; k < D; ++k) {
+          strain_moments(cell_node(f, l), k)[low_node] += combine(weights, &strains_[k * points], points);
+        }
+      }
+    }
+  }
+
+  /// The terms on a facet, along the displacement of each node of the cell.
+  void add_facet_shape_terms(int f) {
+    const int points = facet_.points;
+    const SamplePoints& at = fields_.tables.sides[f];
+    const FacetPoint<D>* side = fields_.on_facet(f);
+    for (int q = 0; q < points; ++q) on_facet_[q].set(fields_.fluid, side[q], fields_.stress_on_facet(f, q));
+    for (int l = 0; l < cell_.nodes; ++l) {
+      for (int q = 0; q < points; ++q) {
+        const Vector g = dot(at.gradients[q * cell_.nodes + l], side[q].inverse);
+        on_facet_[q].along_shape(
+            fields_.fluid, side[q], at.values[q * cell_.nodes + l],
+            g, [&](int k, const FacetChange<D>& change) __attribute__((always_inline)) {
+              keep_on_facet(q, k, change);
+            });
+      }
+      for (int n = 0; n < facet_.nodes; ++n) {
+        const double* weights = facet_.phi_test[n];
+        block(cell_node(f, n), tests_ + l) += combine(weights, on_cell_.data(), points);
+        block(trace_node(f, n), tests_ + l) += combine(weights, on_trace_.data(), points);
+        mass_by_shape_[(f * facet_.nodes + n) * cell_.nodes + l] = combine(weights, on_mass_.data(), points);
+      }
+      for (int m = 0; m < facet_.low_nodes; ++m) {
+        for (int k = 0; k < D; ++k) {
+          strain_moments(tests_ + l, k)[fields_.low_on_side[f][m]] +=
+              combine(facet_.psi_test[m], &strains_[k * points], points);
+        }
+      }
+    }
+  }
+
+  /// Puts the change of T along each axis of a trial node in `stress_changes_`.
+  void find_stress_change(int trial) {
+    const bool along_shape = trial >= tests_;
+    for (int k = 0; k < D; ++k) {
+      for (int m = 0; m < cell_.low_nodes && cell_.nodes <= trial && !along_shape; ++m) {
+        Block gradient{};
+        gradient[k] = normal_moments(trial)[m];
+        strain_moments(trial, k)[m] = strain_of(gradient);
+      }
+      for (int q = 0; q < cell_.points && along_shape && !fields_.fluid.newtonian; ++q) {
+        const Point& along = fields_.tables.cell.gradients[q * cell_.nodes + trial - tests_];
+        dilations_[q] = dot(along, column(fields_.points[q].inverse, k));
+      }
+      fields_.stress.derivative(fields_.fluid, strain_moments(trial, k), along_shape ? dilations_.data() : nullptr,
+                                &stress_changes_[k * cell_.low_nodes]);
+    }
+  }
+
+  /// The change of T against the moments of the test functions. Among the nodes of U and ub this is symmetric.
+  void add_stress_change(int trial) {
+    find_stress_change(trial);
+    const int low = cell_.low_nodes;
+    const Voigt<D>* dT = stress_changes_.data();
+    const bool symmetric = trial < tests_;
+    const auto add = [&](int test, const Block& sum) __attribute__((always_inline)) {
+      block(test, trial) += sum;
+      if (symmetric && test != trial) block(trial, test) += transpose(sum);
+    };
+    const int first = symmetric ? trial : 0;
+    for (int test = first; test < cell_.nodes; ++test) {
+      const Voigt<D>* moments = strain_moments(test, 0);
+      Block sum{};
+      for (int m = 0; m < low; ++m) {
+#pragma GCC unroll 1
+        for (int s = 0; s < D * (D + 1) / 2; ++s) {
+          PIOLA_UNROLL for (int k = 0; k < D; ++k) {
+            PIOLA_UNROLL for (int c = 0; c < D; ++c) sum[k][c] += dT[k * low + m][s] * moments[c * low + m][s];
           }
         }
       }
+      add(test, sum);
     }
-  }
-
-  void add_cell_point(const FluidParameters& fluid, int q, Matrix result) {
-    const WeightedPoints& at = tables.cell;
-    const auto& p = this->cell[q];
-    const double dx = at.weights[q] * p.J;
-    const double half = fluid.convection ? fluid.density * dx / 2 : 0;
-    double* z = &tests_[2 * q * D * NU];
-    double* carried = z + D * NU;
-    double* change = &trials_[2 * q * D * NU];
-    double gradient[D][D][NU];
-    map_basis(at, q, p, z);
-    map_gradients(q, gradient);
-    std::copy_n(z, D * NU, change + D * NU);
-    std::fill_n(change, D * NU, 0.0);
-    std::fill_n(carried, D * NU, 0.0);
-
-    double half_dilation = 0;
-    for (int i = 0; i < D; ++i) half_dilation += p.grad_w[i][i] / 2;
-    for (int i = 0; i < D; ++i) {
-      for (int j = 0; j < D; ++j) {
-        double inertia = fluid.conservative ? -p.grad_w[j][i] : p.grad_w[i][j];
-        if (i == j) inertia += fluid.shift + (fluid.conservative ? half_dilation : -half_dilation);
-        const double by_value = fluid.density * dx * inertia + half * p.grad_u[i][j];
-        const double drift = half * (p.u[j] - p.w[j]);
-        const double momentum = half * p.u[j];
-        for (int a = 0; a < NU; ++a) {
-          change[i * NU + a] += by_value * z[j * NU + a] + drift * gradient[i][j][a];
-          carried[i * NU + a] -= drift * gradient[i][j][a] + momentum * gradient[j][i][a];
-        }
-        for (int m = 0; m < NP; ++m) {
-          const double weight = dx * at.low_values[q * NP + m] * share(i, j);
-          double* row = moment(m, i, j);
-          for (int a = 0; a < NU; ++a) row[a] += weight * gradient[i][j][a];
+    for (int test = std::max(first, cell_.nodes); test < tests_; ++test) {
+      const Vector* moments = normal_moments(test);
+      Block sum{};
+      for (int m = 0; m < low; ++m) {
+        PIOLA_UNROLL for (int k = 0; k < D; ++k) {
+          PIOLA_UNROLL for (int j = 0; j < D; ++j) sum[k] += moments[m][j] * tensor_of<D>(dT[k * low + m])[j];
         }
       }
+      add(test, sum);
     }
-    for (int m = 0; m < NP; ++m) {
-      for (int a = 0; a < NU; ++a) {
-        const double entry = at.weights[q] * at.low_values[q * NP + m] * at.gradients[q * NB + a / D][a % D];
-        result(m, size.velocity + a) -= entry;
-        result(size.velocity + a, m) -= entry;
+  }
+
+  void write_blocks(int lane, int test, int first, int last, double* to, int stride) const {
+    for (int j = first; j < last; ++j, to += D) {
+      const Block& from = blocks_[j * tests_ + test];
+      PIOLA_UNROLL for (int c = 0; c < D; ++c) {
+        PIOLA_UNROLL for (int k = 0; k < D; ++k) to[c * stride + k] = from[k][c][lane];
       }
     }
   }
 
-  void add_side_point(const FluidParameters& fluid, int f, int q, Matrix result) {
-    const int point = f * tables.trace.size() + q;
-    const auto& p = this->sides[point];
-    const int first_row = D * (2 * tables.cell.size() + point);
-    double* z = &tests_[first_row * NU];
-    map_basis(tables.sides[f], q, p, z);
-    double* change = &trials_[first_row * NU];
-    for (int a = 0; a < D * NU; ++a) change[a] = p.penalty * z[a];
-    add_drift_change(fluid, f, q, change, result);
-
-    const double* basis = &tables.trace.values[q * NT];
-    const int traces = size.velocity_traces + f * NT * D;
-    for (int m = 0; m < NP; ++m) {
-      for (int i = 0; i < D; ++i) {
-        for (int j = 0; j < D; ++j) {
-          const double weight = tables.sides[f].low_values[q * NP + m] * p.area[j] * share(i, j);
-          double* row = moment(m, i, j);
-          for (int a = 0; a < NU; ++a) row[a] -= weight * z[i * NU + a];
-          for (int n = 0; n < NT; ++n) row[traces - size.velocity + n * D + i] += weight * basis[n];
-        }
-      }
-    }
-    add_side_couplings(fluid, f, q, z, result);
+  /// The products of a rule's test weights with phi.
+  static BasisTable pair_weights(const BasisTable& tests, int count, const RuleTables& rule) {
+    return {count * rule.nodes, rule.points,
+            [&](int pair, int q) { return tests[pair / rule.nodes][q] * rule.phi[q][pair % rule.nodes]; }};
   }
 
-  /// What the cell's velocity does through the drift: to the flux into the cell's rows, and to the trace's rows.
-  void add_drift_change(const FluidParameters& fluid, int f, int q, double* change, Matrix result) const {
-    if (!fluid.convection) return;
-    const auto& p = this->sides[f * tables.trace.size() + q];
-    const double* basis = &tables.trace.values[q * NT];
-    const int traces = size.velocity_traces + f * NT * D;
-    for (int i = 0; i < D; ++i) {
-      const double upwind = fluid.upwind * p.drift_sign * (2 - p.drift_sign * p.drift_sign) * (p.u[i] - p.trace[i]);
-      for (int b = 0; b < NT * D; ++b) {
-        const int a = tables.on_side[f][b / D] * D + b % D;
-        const double slope = fluid.density / 2 * tables.trace.weights[q] * basis[b / D] * tables.normals[f][b % D];
-        change[i * NU + a] += (upwind + p.trace[i]) * slope;
-        for (int n = 0; n < NT; ++n)
-          result(traces + n * D + i, size.velocity + a) -= basis[n] * (upwind + p.u[i]) * slope;
-      }
-    }
-  }
+  Fields<D>& fields_;
+  const RuleTables& cell_ = fields_.cell;
+  const RuleTables& facet_ = fields_.facet;
+  List<int> trace_numbers_;
+  int tests_, trials_ = 0;  ///< numbers of nodes
 
-  void add_side_couplings(const FluidParameters& fluid, int f, int q, const double* z, Matrix result) const {
-    const auto& p = this->sides[f * tables.trace.size() + q];
-    const double* basis = &tables.trace.values[q * NT];
-    const int traces = size.velocity_traces + f * NT * D;
-    const int pressures = size.pressure_traces + f * NT;
-    const double half = fluid.density / 2;
-    for (int n = 0; n < NT; ++n) {
-      for (int i = 0; i < D; ++i) {
-        const int a = tables.on_side[f][n] * D + i;
-        double* cell_row = &result(size.velocity + a, 0);
-        double* trace_row = &result(traces + n * D + i, 0);
-        for (int l = 0; l < NT; ++l) {
-          const double by_trace = basis[l] * (half * p.drift - p.penalty);
-          for (int j = 0; j < D; ++j) cell_row[traces + l * D + j] += z[j * NU + a] * by_trace;
-          trace_row[traces + l * D + i] += basis[n] * basis[l] * p.penalty;
-        }
-        const double by_velocity = basis[n] * (p.penalty + half * p.drift);
-        for (int b = 0; b < NU; ++b) trace_row[size.velocity + b] -= by_velocity * z[i * NU + b];
-        for (int l = 0; l < NT; ++l) {
-          const double cell = basis[n] * basis[l] * tables.trace.weights[q] * tables.normals[f][i];
-          const double trace = basis[n] * basis[l] * p.area[i];
-          cell_row[pressures + l] += cell;
-          trace_row[pressures + l] -= trace;
-          result(pressures + l, size.velocity + a) += cell;
-          result(pressures + l, traces + n * D + i) -= trace;
-        }
-      }
-    }
-  }
+  BasisTable pairs_ = pair_weights(facet_.phi_test, facet_.nodes, facet_);
+  BasisTable low_pairs_ = pair_weights(facet_.psi_test, facet_.low_nodes, facet_);
+  BasisTable facet_mass_{facet_.nodes, facet_.nodes, [this](int n, int l) {
+                           double sum = 0;
+                           for (int q = 0; q < facet_.points; ++q) sum += pairs_[n * facet_.nodes + l][q];
+                           return sum;
+                         }};
+  /// -(div z, q), which does not depend on the cell's shape.
+  BasisTable divergence_{cell_.low_nodes, cell_.nodes* D, [this](int m, int a) {
+                           double sum = 0;
+                           for (int q = 0; q < cell_.points; ++q) {
+                             sum -=
+                                 cell_.psi_test[m][q] * fields_.tables.cell.gradients[q * cell_.nodes + a / D][a % D];
+                           }
+                           return sum;
+                         }};
 
-  /// The weak strain of the test function against the moments of the stress's change.
-  void add_viscosity(const FluidParameters& fluid, Matrix result) {
-    std::copy(moments_.begin(), moments_.end(), strains_.begin());
-    this->solve_mass(strains_.data(), NS * NV);
-    if (fluid.law == nullptr) {
-      for (double& entry : moments_) entry *= 2 * fluid.viscosity;
-    } else {
-      std::fill(moments_.begin(), moments_.end(), 0.0);
-      for (int q = 0; q < tables.cell.size(); ++q) add_stress_change(*fluid.law, q);
-    }
-    add_transposed_product({strains_.data(), NP * NS, NV}, {moments_.data(), NP * NS, NV}, result);
-  }
+  // The results.
+  List<Block> blocks_ = List<Block>(tests_ * (tests_ + cell_.nodes));
+  List<Vector> mass_by_trace_ = List<Vector>(trace_numbers_.size() * facet_.nodes);
+  List<Vector> mass_by_shape_ = List<Vector>(trace_numbers_.size() * cell_.nodes);
 
-  void add_stress_change(const ViscosityLaw& law, int q) {
-    const double* low = &tables.cell.low_values[q * NP];
-    double doubled[D][D];
-    Fields::tensor_at(low, this->strain, doubled);
-    double strain[NS] = {};
-    double rate = 0;
-    for (int i = 0; i < D; ++i) {
-      for (int j = 0; j < D; ++j) strain[component(i, j)] += share(i, j) * doubled[i][j] / 2;
-      rate += inner(doubled[i], doubled[i]) / 2;
-    }
-    const ViscosityLaw::Value value = law.at(rate);
-    const double dx = tables.cell.weights[q] * this->cell[q].J;
-    for (int v = 0; v < NV; ++v) {
-      double change[NS] = {};
-      double along = 0;
-      for (int s = 0; s < NS; ++s) {
-        for (int m = 0; m < NP; ++m) change[s] += low[m] * strains_[(m * NS + s) * NV + v];
-        along += strain[s] * change[s];
-      }
-      for (int s = 0; s < NS; ++s) {
-        const double stress = dx * (2 * value.viscosity * change[s] + 8 * value.slope * along * strain[s]);
-        for (int m = 0; m < NP; ++m) moments_[(m * NS + s) * NV + v] += low[m] * stress;
-      }
-    }
-  }
+  List<Voigt<D>> strain_moments_ = List<Voigt<D>>((tests_ + cell_.nodes) * D * cell_.low_nodes);
+  List<Vector> normal_moments_ = List<Vector>((tests_ - cell_.nodes) * cell_.low_nodes);
+  List<Voigt<D>> stress_changes_ = List<Voigt<D>>(D * cell_.low_nodes);
 
-  std::vector<double> tests_, trials_;
-  std::vector<double> moments_ = std::vector<double>(NP * NS * NV);
-  std::vector<double> strains_ = moments_;
+  // At the points.
+  List<CellDerivatives<D>> in_cell_ = List<CellDerivatives<D>>(cell_.points);
+  List<FacetShapeDerivatives<D>> on_facet_ = List<FacetShapeDerivatives<D>>(facet_.points);
+  CellIntegral<D, Block> momentum_{fields_};
+  List<Voigt<D>> strains_ = List<Voigt<D>>(D * std::max(cell_.points, facet_.points));
+  List<Block> on_cell_ = List<Block>(facet_.points), on_trace_ = on_cell_, cell_by_trace_ = on_cell_;
+  List<Vector> on_mass_ = List<Vector>(facet_.points), normals_ = on_mass_;
+  List<Pack> penalties_ = List<Pack>(facet_.points), dilations_ = List<Pack>(cell_.points);
 };
 
-}  // namespace piola
+}  // namespace piola::fluid

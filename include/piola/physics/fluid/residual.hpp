@@ -1,134 +1,102 @@
 #pragma once
 
+#include <vector>
+
 #include "piola/physics/fluid/fields.hpp"
 
-namespace piola {
+namespace piola::fluid {
 
-/// The equations of a fluid cell, from its evaluated fields.
-template <int D, int K, class T, class S>
-struct FluidResidual : FluidFields<D, K, T, S> {
-  using Fields = FluidFields<D, K, T, S>;
-  using Fields::Fields;
-  using Fields::inner, Fields::NB, Fields::NP, Fields::NT, Fields::NF, Fields::size, Fields::state, Fields::tables;
+/// TestFactors at the points of a cell, and their integral against each test function. T is a vector for the residual,
+/// and a tensor for its derivatives along the D axes.
+template <int D, class T>
+class CellIntegral {
+ public:
+  explicit CellIntegral(const Fields<D>& fields)
+      : rule_(fields.cell),
+        derivatives_(fields.derivatives),
+        values_(rule_.points),
+        gradients_(D * rule_.points),
+        moments_(D * rule_.low_nodes) {}
 
-  T rows[size.mesh];
+  T& value(int q) { return values_[q]; }
+  T& gradient(int q, int c) { return gradients_[c * rule_.points + q]; }
 
-  void integrate(const FluidParameters& fluid) {
-    this->evaluate(fluid);
-    Fields::clear(rows, size.mesh);
-    for (int q = 0; q < tables.cell.size(); ++q) add_cell_point(fluid, q);
-    for (int f = 0; f < NF; ++f) {
-      for (int q = 0; q < tables.trace.size(); ++q) add_side_point(fluid, f, q);
-    }
-    if (fluid.conservative) {
-      for (int a = 0; a < NB * D; ++a) rows[size.velocity + a] += this->history[a / D][a % D];
-    }
-  }
-
-  /// Puts the moments of momentum in the velocity's rows.
-  void integrate_momentum(const FluidParameters& fluid) {
-    Fields::clear(rows, size.velocity_traces);
-    for (int q = 0; q < tables.cell.size(); ++q) {
-      auto& p = this->cell[q];
-      S reference[D];
-      this->map_velocity(tables.cell, q, p, reference, p.u);
-      for (int c = 0; c < D; ++c) {
-        T sum{};
-        for (int i = 0; i < D; ++i) sum += p.u[i] * p.G[i][c];
-        sum = (fluid.density * tables.cell.weights[q]) * sum;
-        for (int n = 0; n < NB; ++n) rows[size.velocity + n * D + c] += tables.cell.values[q * NB + n] * sum;
+  /// Calls `keep(n, integral)` for each node.
+  template <class Keep>
+  PIOLA_INLINE void integrate(const Keep& keep) {
+    for (int c = 0; c < D; ++c) {
+      for (int m = 0; m < rule_.low_nodes; ++m) {
+        moments_[c * rule_.low_nodes + m] = combine(rule_.psi_test[m], &gradient(0, c), rule_.points);
       }
+    }
+    for (int n = 0; n < rule_.nodes; ++n) {
+      T sum = combine(rule_.phi_test[n], values_.data(), rule_.points);
+      const double* weights = derivatives_.transposed[n];
+      for (int i = 0; i < D * rule_.low_nodes; ++i) sum += weights[i] * moments_[i];
+      keep(n, sum);
     }
   }
 
  private:
-  /// The acceleration that goes with the skew form of convection, less the history of the conservative scheme.
-  PIOLA_INLINE void inertia(const FluidParameters& fluid, int q, T (&result)[D]) const {
-    const auto& p = this->cell[q];
-    T half_dilation{};
-    for (int i = 0; i < D; ++i) half_dilation += 0.5 * p.grad_w[i][i];
-    if (fluid.conservative) {
-      for (int i = 0; i < D; ++i) {
-        result[i] = (half_dilation + fluid.shift) * p.u[i];
-        for (int j = 0; j < D; ++j) result[i] -= p.grad_w[j][i] * p.u[j];
-      }
-      return;
-    }
-    S old[D] = {};
-    for (int n = 0; n < NB; ++n) {
-      for (int c = 0; c < D; ++c) old[c] += tables.cell.values[q * NB + n] * this->history[n][c];
-    }
-    for (int i = 0; i < D; ++i) {
-      result[i] = (fluid.shift - half_dilation) * p.u[i] + inner(p.G[i], old) * p.inverse_J + inner(p.grad_w[i], p.u);
-    }
-  }
-
-  void add_cell_point(const FluidParameters& fluid, int q) {
-    const WeightedPoints& at = tables.cell;
-    const auto& p = this->cell[q];
-    const double* low = &at.low_values[q * NP];
-    S pressure{};
-    for (int m = 0; m < NP; ++m) {
-      pressure += low[m] * state[m];
-      rows[m] -= (at.weights[q] * low[m]) * p.reference_divergence;
-    }
-
-    // What multiplies the test function and its derivatives along xi.
-    T source[D], flux[D][D], stress[D][D], half_drift[D];
-    inertia(fluid, q, source);
-    Fields::tensor_at(low, this->stress, stress);
-    for (int i = 0; i < D; ++i) half_drift[i] = (fluid.convection ? fluid.density / 2 : 0) * (p.u[i] - p.w[i]);
-    for (int i = 0; i < D; ++i) {
-      for (int j = 0; j < D; ++j) stress[i][j] -= p.u[i] * half_drift[j];
-      for (int b = 0; b < D; ++b) {
-        T sum{};
-        for (int j = 0; j < D; ++j) sum += stress[i][j] * p.cof[j][b];
-        flux[i][b] = sum * p.inverse_J;
-      }
-      source[i] = fluid.density * source[i] + inner(p.grad_u[i], half_drift) - inner(flux[i], p.log_J_slope);
-    }
-
-    for (int c = 0; c < D; ++c) {
-      T by_value{};
-      T by_slope[D] = {};
-      for (int i = 0; i < D; ++i) {
-        by_value += source[i] * p.G[i][c] + inner(flux[i], p.curvature[i][c]);
-        for (int b = 0; b < D; ++b) by_slope[b] += flux[i][b] * p.G[i][c];
-      }
-      by_slope[c] -= pressure;
-      by_value = at.weights[q] * by_value;
-      for (int b = 0; b < D; ++b) by_slope[b] = at.weights[q] * by_slope[b];
-      for (int n = 0; n < NB; ++n) {
-        rows[size.velocity + n * D + c] += at.values[q * NB + n] * by_value + inner(at.gradients[q * NB + n], by_slope);
-      }
-    }
-  }
-
-  void add_side_point(const FluidParameters& fluid, int f, int q) {
-    const auto& p = this->sides[f * tables.trace.size() + q];
-    const double* basis = &tables.trace.values[q * NT];
-    const T leak = p.reference_flux - inner(p.trace, p.area);
-    S pressure{};
-    for (int n = 0; n < NT; ++n) {
-      pressure += basis[n] * state[size.pressure_traces + f * NT + n];
-      rows[size.pressure_traces + f * NT + n] += basis[n] * leak;
-    }
-
-    T stress[D][D], on_cell[D];
-    Fields::tensor_at(&tables.sides[f].low_values[q * NP], this->stress, stress);
-    const T half_drift = fluid.density / 2 * p.drift;
-    for (int i = 0; i < D; ++i) {
-      const T flux = pressure * p.area[i] + p.penalty * (p.u[i] - p.trace[i]) - inner(stress[i], p.area);
-      on_cell[i] = (flux + half_drift * p.trace[i]) * p.inverse_J;
-      const T on_trace = flux + half_drift * p.u[i];
-      for (int n = 0; n < NT; ++n) rows[size.velocity_traces + (f * NT + n) * D + i] -= basis[n] * on_trace;
-    }
-    for (int c = 0; c < D; ++c) {
-      T sum{};
-      for (int i = 0; i < D; ++i) sum += on_cell[i] * p.G[i][c];
-      for (int n = 0; n < NT; ++n) rows[size.velocity + tables.on_side[f][n] * D + c] += basis[n] * sum;
-    }
-  }
+  const RuleTables& rule_;
+  const DerivativeTables& derivatives_;
+  std::vector<T> values_, gradients_, moments_;
 };
 
-}  // namespace piola
+/// Integrates the residual from evaluated fields.
+template <int D>
+class Residual {
+  using Vector = PackVector<D>;
+
+ public:
+  explicit Residual(const Fields<D>& fields) : fields_(fields), momentum_(fields), on_facet_(fields.facet.points) {}
+
+  void integrate(const FluidBatch& cells, Pack* result) {
+    integrate_cell(cells, result);
+    for (int f = 0; f <= D; ++f) integrate_facet(f, result);
+  }
+
+ private:
+  void integrate_cell(const FluidBatch& cells, Pack* result) {
+    const RuleTables& rule = fields_.cell;
+    for (int q = 0; q < rule.points; ++q) {
+      const CellPoint<D>& p = fields_.points[q];
+      TestFactors<D> factors = p.pull_back(p.source, p.flux(fields_.fluid, fields_.stress.at(q)));
+      // Pressure: div z dx is div Z d(xi).
+      const Pack pressure = combine(rule.psi[q], cells.state.data(), rule.low_nodes);
+      momentum_.value(q) = factors.value;
+      PIOLA_UNROLL for (int c = 0; c < D; ++c) {
+        factors.gradient[c][c] -= pressure;
+        momentum_.gradient(q, c) = factors.gradient[c];
+      }
+    }
+    const int first = fields_.size.velocity;
+    momentum_.integrate([&](int n, const Vector& integral) { set_node_vector(result + first, n, integral); });
+    // The conservative scheme's inertia: the history of the moments.
+    for (int a = first; a < fields_.size.velocity_traces && fields_.fluid.conservative; ++a)
+      result[a] += cells.history[a];
+    // Mass.
+    for (int m = 0; m < rule.low_nodes; ++m) result[m] = -combine(rule.psi_test[m], fields_.div_U.data(), rule.points);
+  }
+
+  void integrate_facet(int f, Pack* result) {
+    const RuleTables& rule = fields_.facet;
+    const CellSizes& size = fields_.size;
+    for (int q = 0; q < rule.points; ++q) {
+      on_facet_[q] = fields_.on_facet(f)[q].factors(fields_.fluid, fields_.stress_on_facet(f, q));
+    }
+    for (int n = 0; n < rule.nodes; ++n) {
+      const FacetFactors<D> integral = combine(rule.phi_test[n], on_facet_.data(), rule.points);
+      const int node = fields_.tables.on_side[f][n];
+      set_node_vector(result + size.velocity, node, node_vector<D>(result + size.velocity, node) + integral.cell);
+      set_node_vector(result + size.velocity_traces, f * rule.nodes + n, integral.trace);
+      result[size.pressure_traces + f * rule.nodes + n] = integral.mass;
+    }
+  }
+
+  const Fields<D>& fields_;
+  CellIntegral<D, Vector> momentum_;
+  std::vector<FacetFactors<D>> on_facet_;
+};
+
+}  // namespace piola::fluid

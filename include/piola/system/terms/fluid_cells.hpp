@@ -1,50 +1,64 @@
 #pragma once
 
-#include <functional>
 #include <memory>
 
 #include "piola/physics/body_force.hpp"
 #include "piola/physics/fluid.hpp"
-#include "piola/system/model.hpp"
+#include "piola/system/terms/cell_batch.hpp"
 #include "piola/system/terms/term.hpp"
 #include "piola/system/units.hpp"
 
 namespace piola {
 
-/// The fluid's equations in its cells.
+/// The fluid's equations in its cells; physics/fluid.hpp states them.
 class FluidCells final : public Term {
  public:
+  /// Collective.
   FluidCells(const Model& model, Regime regime, const Units& units);
 
   [[nodiscard]] const char* name() const override { return "Fluid"; }
   void add_residual(const LocalState& state, Residual& residual) override;
   [[nodiscard]] PetscInt element_count() const override { return static_cast<PetscInt>(model_.fluid_cells.size()); }
+  /// With continuous traces, it lists each node of the velocity trace once.
   [[nodiscard]] Element element(PetscInt number) const override;
   void jacobian(const LocalState& state, PetscInt number, Matrix block) override;
 
   /// Writes each cell's moments of momentum in the place of its velocity.
   void momenta(const LocalState& state, std::span<double> local);
   [[nodiscard]] double kinetic_energy(const LocalState& state);
-  /// One cell's rows, without the body force. They last until the next call.
-  std::span<const double> cell_residual(const LocalState& state, PetscInt cell);
-  /// At the nodes of the pressure's basis.
+  /// Writes CellSizes::mesh entries for each cell, in the order of its closure, so facet by facet. Those of the traces
+  /// are complete; those of the cell's velocity lack a force that varies in space.
+  void cell_residuals(const LocalState& state, std::span<const PetscInt> cells, std::span<double> residuals);
+  std::vector<double> cell_residual(const LocalState& state, PetscInt cell);
+  /// Writes a tensor for each node of the pressure's basis, for each cell.
+  void viscous_stress(const LocalState& state, std::span<const PetscInt> cells, std::span<Tensor> stress);
   std::vector<Tensor> viscous_stress(const LocalState& state, PetscInt cell);
-  [[nodiscard]] const FluidParameters& parameters() const { return fluid_; }
+
+  /// The fluid of a cell's region.
+  [[nodiscard]] const FluidParameters& parameters(PetscInt cell) const {
+    return fluids_[model_.mesh.cells[cell].group_set];
+  }
+  /// For what all regions share.
+  [[nodiscard]] const FluidParameters& parameters() const { return fluids_.front(); }
 
  private:
-  using Batch = std::span<const FluidCell>;
-
-  Batch load(const LocalState& state, std::span<const PetscInt> cells);
-  void for_batches(const LocalState& state, const std::function<void(std::span<const PetscInt>, Batch)>& work);
-  const double* moved_nodes(const FluidCell& cell);
+  /// Fills `batch_` with what the moments of momentum need, or with all.
+  void load_velocity(const LocalState& state, const CellBatch& cells);
+  void load(const LocalState& state, const CellBatch& cells);
+  void set_uniform_force(const Stage& stage);
+  const double* moved_nodes(const LocalState& state, PetscInt cell);
 
   const Model& model_;
-  FluidParameters fluid_;
+  std::vector<FluidParameters> fluids_;  ///< by group set
+  VectorData force_;
+  BodyForce varying_force_;  ///< `force_`, if it varies in space
+  bool shape_derivatives_;
+  std::vector<PetscInt> distinct_closures_;  ///< empty if the closures repeat nothing
   std::unique_ptr<FluidKernel> kernel_;
-  BodyForce force_;
-  bool with_shape_;
-  std::array<FluidCell, FluidKernel::batch_size> batch_{};
-  std::vector<double> closures_, rows_, moved_;
+  FluidBatch batch_;
+  BatchCursor cursor_;
+  std::vector<Pack> results_;
+  std::vector<double> moved_, loads_;
 };
 
 }  // namespace piola
