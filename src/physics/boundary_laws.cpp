@@ -3,80 +3,75 @@
 namespace piola {
 namespace {
 
-/// Data at a surface point, with the derivative along the displacement.
-struct Sample {
-  Point value{};
-  Tensor slopes{};
-
-  Sample(const VectorData& data, Frame frame, int dim, const SurfacePoint& at) {
-    const Point x = frame == Frame::current ? at.initial_position + at.displacement : at.initial_position;
-    value = at.load * data.at(x, at.time);
-    if (frame != Frame::current || !at.with_slopes) return;
-    slopes = at.load * data.gradient(x, at.time, dim, std::pow(norm(at.initial_area), 1.0 / (dim - 1)));
-  }
-};
+double flow_change(const SurfacePoint& at, const SurfaceState& change) {
+  return dot(change.velocity, at.area) + dot(at.velocity, change.area);
+}
 
 }  // namespace
 
 SurfaceLaw open_boundary(double density, double backflow) {
-  return [=](const SurfacePoint& at, SurfaceFlux& flux) {
-    const Point drift = at.velocity - at.surface_velocity;
-    const double outflow = dot(drift, at.area);
-    const double factor = density * (outflow < 0 ? 0.5 - backflow : 0.5);
-    const Tensor by_drift = outer(factor * at.velocity, at.area);
-    flux.force = flux.force + factor * outflow * at.velocity;
-    flux.by_velocity = flux.by_velocity + by_drift + factor * outflow * identity_tensor;
-    flux.by_surface_velocity = flux.by_surface_velocity - by_drift;
-    flux.by_area = flux.by_area + outer(factor * at.velocity, drift);
-  };
+  const auto factor = [=](double outflow) { return density * (outflow < 0 ? 0.5 - backflow : 0.5); };
+  return {[=](const SurfacePoint& at) {
+            const double outflow = dot(at.velocity - at.surface_velocity, at.area);
+            return SurfaceFlux{factor(outflow) * outflow * at.velocity};
+          },
+          [=](const SurfacePoint& at, const SurfaceState& change) {
+            const Point drift = at.velocity - at.surface_velocity;
+            const double outflow = dot(drift, at.area);
+            const double more = dot(change.velocity - change.surface_velocity, at.area) + dot(drift, change.area);
+            return SurfaceFlux{factor(outflow) * (more * at.velocity + outflow * change.velocity)};
+          }};
 }
 
-SurfaceLaw pressure_load(const VectorData& pressure, Frame frame, int dim) {
-  return [=](const SurfacePoint& at, SurfaceFlux& flux) {
-    const Sample p(pressure, frame, dim, at);
-    flux.force = flux.force + p.value[0] * (frame == Frame::initial ? at.initial_area : at.area);
-    if (frame != Frame::initial) flux.by_area = flux.by_area + p.value[0] * identity_tensor;
-    flux.by_displacement = flux.by_displacement + outer(at.area, p.slopes[0]);
-  };
+SurfaceLaw slip_wall() {
+  return {.flux =
+              [](const SurfacePoint& at) {
+                return SurfaceFlux{.force = at.pressure * at.area, .mass = dot(at.velocity, at.area)};
+              },
+          .derivative =
+              [](const SurfacePoint& at, const SurfaceState& change) {
+                return SurfaceFlux{.force = change.pressure * at.area + at.pressure * change.area,
+                                   .mass = flow_change(at, change)};
+              },
+          .has_mass = true};
 }
 
-SurfaceLaw traction_load(const VectorData& traction, Frame frame, int dim) {
-  return [=](const SurfacePoint& at, SurfaceFlux& flux) {
-    const Sample t(traction, frame, dim, at);
-    const double area = norm(frame == Frame::current ? at.area : at.initial_area);
-    flux.force = flux.force - area * t.value;
-    if (frame == Frame::current) flux.by_area = flux.by_area - outer((1 / area) * t.value, at.area);
-    flux.by_displacement = flux.by_displacement - area * t.slopes;
+SurfaceLaw swept_volume(const std::string& unknown) {
+  // The mean of the area vector along the straight path from the initial surface to the moved one.
+  const auto mean_area = [](const SurfacePoint& at) {
+    const Tensor& D = at.displacement_tangents;
+    return at.initial_area + area_product(0.5 * at.initial_tangents + (1.0 / 6) * D, D);
   };
+  return {.flux = [=](const SurfacePoint& at) { return SurfaceFlux{.integrand = dot(at.displacement, mean_area(at))}; },
+          .derivative =
+              [=](const SurfacePoint& at, const SurfaceState& change) {
+                const Point more = area_product(0.5 * at.initial_tangents + (1.0 / 3) * at.displacement_tangents,
+                                                change.displacement_tangents);
+                return SurfaceFlux{.integrand = dot(change.displacement, mean_area(at)) + dot(at.displacement, more)};
+              },
+          .feeds = unknown};
 }
 
-SurfaceLaw elastic_support(double stiffness, double damping) {
-  return [=](const SurfacePoint& at, SurfaceFlux& flux) {
-    const double area = norm(at.initial_area);
-    flux.force = flux.force + area * (stiffness * (at.displacement + at.load * at.prestrain) + damping * at.velocity);
-    flux.by_displacement = flux.by_displacement + area * stiffness * identity_tensor;
-    flux.by_velocity = flux.by_velocity + area * damping * identity_tensor;
-  };
+SurfaceLaw flow_rate(const std::string& unknown, double factor) {
+  return {.flux = [=](const SurfacePoint& at) { return SurfaceFlux{.integrand = factor * dot(at.velocity, at.area)}; },
+          .derivative =
+              [=](const SurfacePoint& at, const SurfaceState& change) {
+                return SurfaceFlux{.integrand = factor * flow_change(at, change)};
+              },
+          .feeds = unknown};
 }
 
-SurfaceLaw enclosed_volume(double factor, int dim) {
-  return [weight = factor / dim](const SurfacePoint& at, SurfaceFlux& flux) {
-    flux.gauge += weight * (dot(at.displacement, at.area) + dot(at.initial_position, at.area - at.initial_area));
-    flux.gauge_by_displacement = flux.gauge_by_displacement + weight * at.area;
-    flux.gauge_by_area = flux.gauge_by_area + weight * (at.initial_position + at.displacement);
-  };
-}
-
-SurfaceLaw outlet(const Windkessel& windkessel) {
-  return [=](const SurfacePoint& at, SurfaceFlux& flux) {
-    const double resistance = windkessel.resistance(at.shift);
-    flux.force = flux.force + at.lumped * at.area;
-    flux.by_area = flux.by_area + at.lumped * identity_tensor;
-    flux.by_lumped = flux.by_lumped + at.area;
-    flux.gauge -= resistance * dot(at.velocity, at.area);
-    flux.gauge_by_velocity = flux.gauge_by_velocity - resistance * at.area;
-    flux.gauge_by_area = flux.gauge_by_area - resistance * at.velocity;
-  };
+SurfaceLaw mean_pressure(const std::string& unknown, double factor) {
+  return {[=](const SurfacePoint& at) {
+            return SurfaceFlux{.integrand = factor * (at.lumped[0] - at.pressure) * norm(at.area)};
+          },
+          [=](const SurfacePoint& at, const SurfaceState& change) {
+            const double area = norm(at.area);
+            return SurfaceFlux{.integrand = factor * ((change.lumped[0] - change.pressure) * area +
+                                                      (at.lumped[0] - at.pressure) * dot(at.area, change.area) / area)};
+          },
+          {unknown},
+          unknown};
 }
 
 }  // namespace piola

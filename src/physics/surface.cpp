@@ -5,59 +5,80 @@
 #include "piola/element/nodal.hpp"
 
 namespace piola {
+namespace {
 
-SurfaceFlux SurfaceKernel::flux_at(const std::vector<SurfaceLaw>& laws, const SurfaceFacet& facet, int q,
-                                   SurfacePoint& point) const {
-  const Tensor along = tangents(points_, q, facet.nodes, dim_);
-  point.initial_position = interpolate(points_, q, facet.nodes, dim_);
-  point.initial_area = facet.orientation * area_vector(along, dim_);
-  point.velocity = interpolate(points_, q, facet.state, dim_);
-  point.displacement = interpolate(points_, q, facet.state + width_, dim_);
-  point.area = facet.orientation * area_vector(along + tangents(points_, q, facet.state + width_, dim_), dim_);
-  point.surface_velocity = point.shift * point.displacement + interpolate(points_, q, facet.history + width_, dim_);
-  if (facet.prestrain != nullptr) point.prestrain = interpolate(points_, q, facet.prestrain, dim_);
-  point.lumped = facet.state[2 * width_];
-  SurfaceFlux flux;
-  for (const SurfaceLaw& law : laws) law(point, flux);
-  return flux;
+Tensor oriented(const Tensor& tangents, double orientation) { return {orientation * tangents[0], tangents[1], {}}; }
+
+}  // namespace
+
+void SurfaceKernel::evaluate(const SurfaceLaw& law, const SurfaceFacet& facet, int q, SurfacePoint& point) const {
+  const auto value = [&](const double* nodal) { return interpolate(points_, q, nodal, dim_); };
+  const auto along = [&](const double* nodal) {
+    return oriented(tangents(points_, q, nodal, dim_), facet.orientation);
+  };
+  point.number = q;
+  point.initial_position = value(facet.nodes);
+  point.initial_tangents = along(facet.nodes);
+  if (dim_ == 2) point.initial_tangents[1] = {0, 0, 1};
+  point.initial_area = cross(point.initial_tangents[0], point.initial_tangents[1]);
+  if (facet.prestrain != nullptr) point.prestrain = value(facet.prestrain);
+
+  point.velocity = value(facet.state);
+  point.velocity_tangents = along(facet.state);
+  point.displacement = value(facet.state + width_);
+  point.displacement_tangents = along(facet.state + width_);
+  const Tensor moved = point.initial_tangents + point.displacement_tangents;
+  point.area = cross(moved[0], moved[1]);
+  point.surface_velocity = point.shift * point.displacement + value(facet.history);
+  point.pressure = 0;
+  for (int n = 0; n < nodes_; ++n) point.pressure += points_.values[q * nodes_ + n] * facet.state[2 * width_ + n];
+  point.lumped = {facet.state + 2 * width_ + nodes_, law.reads.size()};
 }
 
-void SurfaceKernel::spread(int q, const Point& force, double gauge, double* rows, int stride) const {
-  for (int n = 0; n < points_.node_count; ++n) {
-    const double weight = points_.weights[q] * points_.values[q * points_.node_count + n];
-    for (int i = 0; i < dim_; ++i) rows[(n * dim_ + i) * stride] += weight * force[i];
+void SurfaceKernel::add_tested(int q, const SurfaceFlux& flux, double* result, int stride) const {
+  for (int n = 0; n < nodes_; ++n) {
+    const double weight = points_.weights[q] * points_.values[q * nodes_ + n];
+    for (int i = 0; i < dim_; ++i) result[(n * dim_ + i) * stride] += weight * flux.force[i];
+    result[(width_ + n) * stride] += weight * flux.mass;
   }
-  rows[width_ * stride] += points_.weights[q] * gauge;
+  result[(width_ + nodes_) * stride] += points_.weights[q] * flux.integrand;
 }
 
-void SurfaceKernel::residual(const std::vector<SurfaceLaw>& laws, const SurfaceFacet& facet, SurfacePoint moment,
-                             double* rows) const {
-  moment.with_slopes = false;
-  std::fill_n(rows, width_ + 1, 0.0);
+void SurfaceKernel::residual(const SurfaceLaw& law, const SurfaceFacet& facet, SurfacePoint stage,
+                             double* result) const {
+  std::fill_n(result, width_ + nodes_ + 1, 0.0);
   for (int q = 0; q < points_.size(); ++q) {
-    const SurfaceFlux flux = flux_at(laws, facet, q, moment);
-    spread(q, flux.force, flux.gauge, rows, 1);
+    evaluate(law, facet, q, stage);
+    add_tested(q, law.flux(stage), result, 1);
   }
 }
 
-void SurfaceKernel::jacobian(const std::vector<SurfaceLaw>& laws, const SurfaceFacet& facet, SurfacePoint moment,
+void SurfaceKernel::jacobian(const SurfaceLaw& law, const SurfaceFacet& facet, SurfacePoint stage,
                              Matrix result) const {
   set_zero(result);
+  std::vector<double> lumped(law.reads.size());
   for (int q = 0; q < points_.size(); ++q) {
-    const SurfaceFlux flux = flux_at(laws, facet, q, moment);
-    const Tensor along = tangents(points_, q, facet.nodes, dim_) + tangents(points_, q, facet.state + width_, dim_);
-    const Tensor by_motion = flux.by_displacement + moment.shift * flux.by_surface_velocity;
+    evaluate(law, facet, q, stage);
+    const auto add_column = [&](int column, SurfaceState change) {
+      change.lumped = lumped;
+      add_tested(q, law.derivative(stage, change), &result(0, column), result.stride);
+    };
     for (int a = 0; a < width_; ++a) {
-      const int at = q * points_.node_count + a / dim_;
-      const Point change = points_.values[at] * identity_tensor[a % dim_];
-      const Tensor turn = outer(points_.gradients[at], identity_tensor[a % dim_]);
-      const Point area = facet.orientation * (area_vector({turn[0], along[1], {}}, dim_) + cross(along[0], turn[1]));
-      spread(q, flux.by_velocity * change, dot(flux.gauge_by_velocity, change), &result(0, a), result.stride);
-      spread(q, by_motion * change + flux.by_area * area,
-             dot(flux.gauge_by_displacement, change) + dot(flux.gauge_by_area, area), &result(0, width_ + a),
-             result.stride);
+      const int at = q * nodes_ + a / dim_;
+      const Point value = points_.values[at] * identity_tensor[a % dim_];
+      const Tensor along = oriented(outer(points_.gradients[at], identity_tensor[a % dim_]), facet.orientation);
+      add_column(a, {.velocity = value, .velocity_tangents = along});
+      add_column(width_ + a, {.displacement = value,
+                              .area = area_product(stage.initial_tangents + stage.displacement_tangents, along),
+                              .surface_velocity = stage.shift * value,
+                              .displacement_tangents = along});
     }
-    spread(q, flux.by_lumped, 0, &result(0, 2 * width_), result.stride);
+    for (int n = 0; n < nodes_; ++n) add_column(2 * width_ + n, {.pressure = points_.values[q * nodes_ + n]});
+    for (int j = 0; j < std::ssize(lumped); ++j) {
+      lumped[j] = 1;
+      add_column(2 * width_ + nodes_ + j, {});
+      lumped[j] = 0;
+    }
   }
 }
 

@@ -1,135 +1,173 @@
 #include "piola/system/constraints.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
-#include <optional>
-
-#include "piola/mesh/cell_map.hpp"
-#include "piola/petsc/collective.hpp"
-#include "piola/petsc/errors.hpp"
-#include "piola/system/parts.hpp"
+#include <numbers>
 
 namespace piola {
 namespace {
 
-/// Eliminates from a symmetric, semi-definite matrix one direction after another, and returns those that it acts in.
-template <std::size_t N>
-std::vector<std::array<double, N>> range_of(std::array<std::array<double, N>, N> A) {
-  std::vector<std::array<double, N>> directions;
-  double first_pivot = 0;
-  while (true) {
-    std::size_t p = 0;
-    for (std::size_t i = 1; i < N; ++i) p = A[i][i] > A[p][p] ? i : p;
-    first_pivot = std::max(first_pivot, A[p][p]);
-    if (A[p][p] <= 1e-10 * first_pivot) return directions;
-    const std::array<double, N> row = directions.emplace_back(A[p]);
-    for (std::size_t c = 0; c < N * N; ++c) A[c / N][c % N] -= row[c / N] * row[c % N] / row[p];
+/// Where slip facets share a node, normals within this angle of their mean belong to one smooth wall.
+constexpr double smooth_wall = 20 * std::numbers::pi / 180;
+
+/// An eigenvector of a symmetric, semi-definite tensor for its largest eigenvalue, by repeated squaring.
+Point principal_direction(Tensor A) {
+  for (int i = 0; i < 8; ++i) {
+    A = (1 / trace(A)) * A;
+    A = A * A;
   }
+  return std::ranges::max(A, {}, [](const Point& row) { return norm(row); });
 }
 
-Tensor without(const Tensor& projector, const Point& direction) {
-  const Point part = projector * direction;
-  return projector - outer((1 / dot(part, part)) * part, part);
-}
-
-bool is_held_in(Regime regime, Unknown kind) {
-  using enum Unknown;
-  if (kind == solid_trace || kind == solid_cell) return !solves_solid(regime);
-  if (kind == lumped) return !solves_solid(regime) || !solves_fluid(regime);
-  return kind != displacement && kind != none && !solves_fluid(regime);
-}
-
-/// Collective. The centre of one of the solid's Parts, if that is free to shift or turn.
-std::optional<Point> loose_part(const Model& model, const std::vector<double>& names, double name) {
-  const int dim = model.size.dim;
-  std::array<double, 5> moments{};  // the cells' centres, their squares and their number
-  for (const PetscInt cell : model.solid_cells) {
-    if (names[cell] != name) continue;
-    const Point x = model.centre(cell);
-    moments = {moments[0] + x[0], moments[1] + x[1], moments[2] + x[2],
-               moments[3] + dot(x, x) + std::pow(model.cell_size(cell), 2), moments[4] + 1};
-  }
-  reduce_in_place(model.mesh.comm, moments, MPI_SUM);
-  const Point centre = (1 / moments[4]) * Point{moments[0], moments[1], moments[2]};
-  const double radius = std::sqrt(moments[3] / moments[4] - dot(centre, centre));
-
-  // How the directions that are held resist each shift and turn.
-  std::array<std::array<double, 6>, 6> resistance{};
-  for (const Side& side : model.sides) {
-    const Condition* support = side.rule->support;
-    const bool held = has_given_velocity(side) || (support != nullptr && support->numbers[0] > 0);
-    if (side.region != Region::solid || names[side.cell] != name) continue;
-    if (!(held || side.rule->is(ConditionKind::slip))) continue;
-    const std::vector<Point> normals = model.nodal_normals(side, side.nodes.data());
-    for (int a = 0; a < model.size.trace_vector; ++a) {
-      const Point along = held ? identity_tensor[a % dim] : normals[a / dim];
-      const Point turn = cross((1 / radius) * (load_point(&side.nodes[a / dim * dim], dim) - centre), along);
-      const std::array<double, 6> row{along[0], along[1], along[2], turn[0], turn[1], turn[2]};
-      for (int c = 0; c < 36; ++c) resistance[c / 6][c % 6] += row[c / 6] * row[c % 6];
-    }
-  }
-  for (std::array<double, 6>& row : resistance) reduce_in_place(model.mesh.comm, row, MPI_SUM);
-  if (std::ssize(range_of(resistance)) == dim * (dim + 1) / 2) return std::nullopt;
-  return centre;
+bool acts_in(Regime regime, const Side& side) {
+  return !side.on(Border::interface) && (side.on(Border::fluid) ? solves_fluid(regime) : solves_solid(regime));
 }
 
 }  // namespace
 
-bool has_given_velocity(const Side& side) {
-  using enum ConditionKind;
-  const Rule& rule = *side.rule;
-  if (side.on(Border::fluid)) return !rule.is_open() && !rule.is(slip);
-  return side.on(Border::solid) && (rule.is(clamp) || rule.is(displacement));
+bool is_held_in(Regime regime, Unknown kind) {
+  using enum Unknown;
+  if (kind == solid_trace || kind == solid_cell) return !solves_solid(regime);
+  if (kind == lumped) return !solves_lumped(regime);
+  return kind != displacement && kind != none && !solves_fluid(regime);
 }
 
 Constraints::Constraints(const Model& model, Regime regime)
-    : dim_(model.size.dim), roles_(model.layout.local_count(), free_role) {
+    : model_(model),
+      dim_(model.size.dim),
+      roles_(model.layout.local_count(), free_role),
+      precedences_(roles_.size()),
+      winners_(roles_.size()),
+      coupled_(roles_.size()) {
   for (PetscInt i = 0; i < model.layout.local_count(); ++i) {
     if (is_held_in(regime, model.layout.kind(i))) fix(i, 1);
   }
-  constrain_velocities(model, regime);
-  if (model.moving && solves_fluid(regime)) constrain_mesh(model);
+  rank_dirichlet_data(regime);
+  constrain_velocities(regime);
+  if (model.moving && solves_fluid(regime)) constrain_mesh();
 }
 
-void Constraints::constrain_velocities(const Model& model, Regime regime) {
-  for (const Side& side : model.sides) {
-    if (side.on(Border::interface) || !(side.on(Border::fluid) ? solves_fluid(regime) : solves_solid(regime))) continue;
-    if (model.exact || has_given_velocity(side)) {
-      fix(side.velocity[0], model.size.trace_vector);
-    } else if (side.rule->is(ConditionKind::slip)) {
-      const std::vector<Point> normals = model.nodal_normals(side, side.nodes.data());
-      for (int n = 0; n < std::ssize(normals); ++n)
-        guide(side.velocity[n * dim_], without(identity_tensor, normals[n]));
+void Constraints::rank_dirichlet_data(Regime regime) {
+  const auto for_entries = [&](const auto& work) {
+    for (const Side& side : model_.sides) {
+      if (side.rule->dirichlet == nullptr || !acts_in(regime, side)) continue;
+      for (int a = 0; a < model_.size.trace_vector; ++a) {
+        if (side.rule->dirichlet->given[a % dim_] && !model_.is_solid_node(side, a))
+          work(side.velocity[a], side.rule->precedence);
+      }
     }
+  };
+  for_entries([this](PetscInt i, double precedence) { precedences_[i] = std::max(precedences_[i], precedence); });
+  model_.layout.combine(precedences_, MPI_MAX);
+  for_entries([this](PetscInt i, double precedence) { winners_[i] += precedence == precedences_[i] ? 1 : 0; });
+  model_.layout.combine(winners_);
+
+  for (const Rule& rule : model_.boundaries.rules()) {
+    if (rule.inlet == nullptr || !solves_lumped(regime) ||
+        model_.lumped_index(lumped_name(rule.inlet->groups, "flow")) < 0)
+      continue;
+    has_coupled_inlet_ = true;
+    for (std::size_t i = 0; i < coupled_.size(); ++i) coupled_[i] = coupled_[i] || precedences_[i] == rule.precedence;
   }
 }
 
-void Constraints::constrain_mesh(const Model& model) {
-  const Layout& layout = model.layout;
-  // Row by row, each node's sum of n n^T over the directions that it must not move in.
-  std::vector<std::vector<double>> blocked(dim_, std::vector<double>(layout.local_count()));
-  for (const Side& side : model.sides) {
+double Constraints::share(const Side& side, int a) const {
+  const PetscInt i = side.velocity[a];
+  const Rule& rule = *side.rule;
+  const bool gives = rule.dirichlet != nullptr && rule.dirichlet->given[a % dim_] && !model_.is_solid_node(side, a);
+  return gives && rule.precedence == precedences_[i] ? 1 / winners_[i] : 0;
+}
+
+void Constraints::constrain_velocities(Regime regime) {
+  std::vector<double> marks(roles_.size());
+  std::vector<Normal> normals;
+  for (const Side& side : model_.sides) {
+    if (!acts_in(regime, side) || (side.rule->dirichlet == nullptr && !side.rule->slip)) continue;
+    int a = 0;
+    for (const Point& normal : model_.nodal_normals(side, side.nodes.data())) {
+      const PetscInt first = side.velocity[a];
+      if (!model_.is_solid_node(side, std::exchange(a, a + dim_))) {
+        marks[first] = 1;
+        const bool at_inlet = coupled_[first] || coupled_[first + 1] || coupled_[first + dim_ - 1];
+        if (side.rule->slip && !at_inlet) normals.push_back({first, normal, smooth_wall});
+      }
+    }
+  }
+  std::vector<bool> given(roles_.size());
+  for (PetscInt i = 0; i < std::ssize(given); ++i) given[i] = is_dirichlet(i);
+  constrain(std::move(marks), given, normals);
+}
+
+// A node slides only in the directions that are tangential to all of its facets, at all of their nodes.
+void Constraints::constrain_mesh() {
+  std::vector<double> marks(roles_.size());
+  std::vector<double> stays(roles_.size());
+  std::vector<Normal> normals;
+  for (const Side& side : model_.sides) {
     if (!side.on(Border::fluid)) continue;
-    Tensor sum = side.rule->slides ? Tensor{} : identity_tensor;
-    for (const Point& normal : model.nodal_normals(side, side.nodes.data())) sum = sum + outer(normal, normal);
-    for (int a = 0; a < model.size.trace_vector; ++a) {
-      for (int i = 0; i < dim_; ++i) blocked[i][side.displacement[a]] += sum[i][a % dim_];
+    const std::vector<Point> directions =
+        side.rule->slides ? model_.nodal_normals(side, side.nodes.data()) : std::vector<Point>{};
+    const double error = model_.normal_error(side);
+    for (int a = 0; a < model_.size.trace_vector; a += dim_) {
+      if (model_.is_solid_node(side, a)) continue;
+      const PetscInt first = side.displacement[a];
+      marks[first] = 1;
+      if (!side.rule->slides) std::fill_n(&stays[first], dim_, 1);
+      for (const Point& direction : directions) normals.push_back({first, direction, error});
     }
   }
-  for (std::vector<double>& row : blocked) layout.combine(row);
+  model_.layout.combine(stays, MPI_MAX);
+  constrain(std::move(marks), {stays.begin(), stays.end()}, normals);
+}
 
-  for (PetscInt first = 0; first < layout.local_count(); ++first) {
-    if (layout.kind(first) != Unknown::mesh || !layout.starts_group(first)) continue;
-    Tensor sum{};
-    for (int i = 0; i < dim_; ++i) sum[i] = load_point(&blocked[i][first], dim_);
-    const std::vector<Point> directions = range_of(sum);
-    if (std::ssize(directions) == dim_) {
+void Constraints::constrain(std::vector<double> marks, const std::vector<bool>& given,
+                            const std::vector<Normal>& normals) {
+  model_.layout.combine(marks, MPI_MAX);
+  std::map<PetscInt, Node> nodes;
+  for (PetscInt first = 0; first < std::ssize(marks); ++first) {
+    if (marks[first] == 0) continue;
+    Node node;
+    for (int i = 0; i < dim_; ++i) (given[first + i] ? node.lift : node.free)[i][i] = 1;
+    if (trace(node.free) == 0) {
       fix(first, dim_);
-    } else if (!directions.empty()) {
-      Tensor free = identity_tensor;
-      for (const Point& direction : directions) free = without(free, direction);
-      guide(first, free);
+    } else {
+      nodes[first] = node;
+    }
+  }
+  remove_normals(normals, nodes);
+  for (const auto& [first, node] : nodes) {
+    if (trace(node.lift) != 0) lifts_.emplace_back(first, node.lift);
+    const auto freedom = std::lround(trace(node.free));
+    if (freedom == 0) fix(first, dim_);
+    if (freedom == 0 || freedom == dim_) continue;
+    roles_[first] = static_cast<PetscInt>(slips_.size());
+    slips_.push_back({first, node.free});
+  }
+}
+
+// Each pass takes one direction from a node: first the mean of its normals, then the main one of those that still
+// point into the free directions. Sums over the facets make this independent of their order and of the partition.
+void Constraints::remove_normals(const std::vector<Normal>& normals, std::map<PetscInt, Node>& nodes) const {
+  for (int pass = 0; pass < dim_; ++pass) {
+    // The rows of the sum of n n^T, then the sum of n.
+    std::vector<std::vector<double>> sums(dim_ + 1, std::vector<double>(roles_.size()));
+    for (const auto& [first, n, angle] : normals) {
+      const auto node = nodes.find(first);
+      if (node == nodes.end() || norm(node->second.free * n) <= std::sin(angle)) continue;
+      for (int row = 0; row <= dim_; ++row) {
+        for (int i = 0; i < dim_; ++i) sums[row][first + i] += (row < dim_ ? n[row] : 1) * n[i];
+      }
+    }
+    for (std::vector<double>& row : sums) model_.layout.combine(row);
+    for (auto& [first, node] : nodes) {
+      Tensor products{};
+      for (int row = 0; row < dim_; ++row) products[row] = load_point(&sums[row][first], dim_);
+      if (trace(products) == 0) continue;
+      Point n = load_point(&sums[dim_][first], dim_);
+      if (pass > 0 || norm(node.free * n) < 1e-3)
+        n = products * (node.free * principal_direction(node.free * products * node.free));
+      const Point part = node.free * n;
+      node.lift = node.lift - outer((1 / dot(part, part)) * part, transpose(node.lift) * n);
+      node.free = node.free - outer((1 / dot(part, part)) * part, part);
     }
   }
 }
@@ -141,39 +179,20 @@ void Constraints::fix(PetscInt first, int count) {
   }
 }
 
-void Constraints::guide(PetscInt first, const Tensor& free) {
-  roles_[first] = static_cast<PetscInt>(guides_.size());
-  guides_.push_back({first, free});
+void Constraints::take_targets(std::span<const double> values, std::span<double> targets) const {
+  for (const PetscInt i : fixed_) targets[i] = values[i];
+  for (const auto& [first, lift] : lifts_) store_point(lift * load_point(&values[first], dim_), &targets[first], dim_);
 }
 
 void Constraints::impose(std::span<const double> targets, std::span<double> values) const {
   for (const PetscInt i : fixed_) values[i] = targets[i];
-  for (const auto& [first, free] : guides_) store_point(free * load_point(&values[first], dim_), &values[first], dim_);
+  for (const auto& [first, free] : slips_) {
+    store_point(free * load_point(&values[first], dim_) + load_point(&targets[first], dim_), &values[first], dim_);
+  }
 }
 
 bool pressure_floats(const Model& model, Regime regime) {
-  const bool solid_sets_it = model.boundaries.has_interface() && regime == Regime::transient;
-  return model.has_fluid() && solves_fluid(regime) && !model.boundaries.has_open_facet() && !solid_sets_it;
-}
-
-void check_solid_is_held(const Model& model, Regime regime) {
-  if (!model.has_solid() || !is_static(regime) || model.exact) return;
-  const std::vector<double> names = Parts(model, Region::solid).names();
-  std::vector<double> parts;
-  for (const PetscInt cell : model.solid_cells) {
-    if (names[cell] == static_cast<double>(model.mesh.cells[cell].id)) parts.push_back(names[cell]);
-  }
-  parts = gather_everywhere(model.mesh.comm, parts);
-  std::ranges::sort(parts);
-  for (const double part : parts) {
-    const std::optional<Point> centre = loose_part(model, names, part);
-    if (!centre) continue;
-    throw input_error(
-        fmt::format("{}: nothing holds the solid{}, so it is free to shift or turn and has no steady state. "
-                    "Add -bc_clamp, -bc_displacement_<g> or -bc_support_<g>.",
-                    regime == Regime::steady ? "-steady" : "-prestress_pressure",
-                    parts.size() > 1 ? " around " + position_text(model.size.dim, *centre) : ""));
-  }
+  return solves_fluid(regime) && std::ranges::count(model.chambers, false, &Chamber::elastic) > 0;
 }
 
 }  // namespace piola

@@ -4,7 +4,9 @@
 
 #include "piola/petsc/arrays.hpp"
 #include "piola/petsc/collective.hpp"
+#include "piola/system/terms/inlets.hpp"
 #include "piola/system/terms/links.hpp"
+#include "piola/system/terms/lumped_equations.hpp"
 #include "piola/system/terms/mesh_cells.hpp"
 #include "piola/system/terms/surfaces.hpp"
 
@@ -15,17 +17,22 @@ Equations::Equations(const Model& model, Regime regime)
       regime_(regime),
       units_(model, regime),
       constraints_(model, regime),
-      boundary_values_(model, regime, units_),
+      boundary_values_(model, regime, units_, constraints_),
       fluid_(std::make_shared<FluidCells>(model, regime, units_)),
       solid_(std::make_shared<SolidCells>(model, regime)),
+      surfaces_(std::make_shared<Surfaces>(model, regime)),
       targets_(model.layout.local_count()) {
   if (solves_solid(regime) && model.has_solid()) terms_.push_back(solid_);
   if (solves_fluid(regime) && model.has_fluid()) {
-    terms_.push_back(fluid_);
+    terms_.push_back(without_coupled_inlets(fluid_, constraints_));
     if (model.moving) terms_.push_back(std::make_shared<MeshCells>(model));
     terms_.push_back(std::make_shared<Links>(model, regime, units_));
   }
-  terms_.push_back(std::make_shared<Surfaces>(model, regime, units_));
+  terms_.push_back(without_coupled_inlets(surfaces_, constraints_));
+  if (solves_lumped(regime) && !model.lumped.empty()) {
+    terms_.push_back(std::make_shared<LumpedEquations>(model));
+    terms_.push_back(std::make_shared<CoupledInlets>(model, units_, boundary_values_.inlets()));
+  }
   for (const auto& term : terms_) events_.emplace_back(std::string(term->name()) + "Residual");
   current_.values = current_.history = residual_.rows = targets_;
 }
@@ -36,7 +43,7 @@ Owned<Vec> Equations::create_state() const {
   return state;
 }
 
-double Equations::displacement_slope() const {
+double Equations::displacement_derivative() const {
   if (is_static(regime_)) return units_.time;
   return regime_ == Regime::transient ? 1 / current_.stage.shift : 0;
 }
@@ -51,15 +58,15 @@ void Equations::expand(Vec state, std::vector<double>& values) const {
 std::vector<double> Equations::physical(Vec state) const {
   std::vector<double> values;
   expand(state, values);
-  for (const auto& [index, leader] : model_.layout.followers()) values[leader] *= velocity_slope();
+  for (const auto& [displacement, velocity] : model_.layout.followers()) values[velocity] *= velocity_derivative();
   return values;
 }
 
 void Equations::store(std::span<const double> values, Vec state) const {
   const WriteEntries scaled(state);
   for (std::size_t i = 0; i < scaled.size(); ++i) scaled[i] = values[i] / units_.unknowns[i];
-  for (const auto& [index, leader] : model_.layout.followers()) {
-    if (is_static(regime_) && index < std::ssize(scaled)) scaled[leader] = scaled[index];
+  for (const auto& [displacement, velocity] : model_.layout.followers()) {
+    if (is_static(regime_) && displacement < std::ssize(scaled)) scaled[velocity] = scaled[displacement];
   }
 }
 
@@ -70,19 +77,26 @@ void Equations::begin(const Stage& stage, Vec history, Vec guess) {
   std::vector<double>& values = current_.values;
   expand(guess, values);
 
-  // A fixed unknown is 0 unless the regime holds it or a condition sets it.
-  const bool holds = regime_ == Regime::projection || regime_ == Regime::prestress;
+  for (int i = 0; i < layout.lumped_count() && regime_ == Regime::prestress; ++i) {
+    values[layout.lumped(i)] = model_.lumped[i].initial;
+  }
+
+  // A constrained unknown is 0 unless the regime holds it or a condition sets it.
   std::ranges::fill(targets_, 0);
-  for (const PetscInt i : constraints_.fixed()) targets_[i] = holds && layout.kind(i) != Unknown::mesh ? values[i] : 0;
+  for (const PetscInt i : constraints_.fixed()) targets_[i] = is_held_in(regime_, layout.kind(i)) ? values[i] : 0;
   constraints_.impose(targets_, values);
   boundary_values_.apply(current_);
-  const double slope = displacement_slope();
-  for (const auto& [index, leader] : layout.followers()) {
-    targets_[index] = slope == 0 ? values[index] : -slope * current_.history[index];
-    if (slope != 0 && constraints_.is_fixed(leader)) values[leader] = (values[index] - targets_[index]) / slope;
-    values[index] = slope * values[leader] + targets_[index];
+  const double factor = displacement_derivative();
+  for (const auto& [displacement, velocity] : layout.followers()) {
+    targets_[displacement] = factor == 0 ? values[displacement] : -factor * current_.history[displacement];
+    if (constraints_.is_dirichlet(velocity))
+      values[velocity] = (values[displacement] - targets_[displacement]) / factor;
   }
-  for (const PetscInt i : constraints_.fixed()) targets_[i] = values[i];
+  constraints_.take_targets(values, targets_);
+  constraints_.impose(targets_, values);
+  for (const auto& [displacement, velocity] : layout.followers()) {
+    values[displacement] = factor * values[velocity] + targets_[displacement];
+  }
   store(values, guess);
   collectively(model_.mesh.comm, [&] {
     for (const auto& term : terms_) term->begin(stage);
@@ -96,17 +110,18 @@ const LocalState& Equations::evaluate(Vec state) {
   if (boundary_values_.depend_on_mesh()) {
     // The Jacobian leaves this dependence out.
     boundary_values_.apply_to_fluid(current_);
-    for (const PetscInt i : constraints_.fixed()) targets_[i] = values[i];
+    constraints_.take_targets(values, targets_);
+    constraints_.impose(targets_, values);
   }
-  const double slope = displacement_slope();
-  for (const auto& [index, leader] : model_.layout.followers()) {
-    values[index] = slope * values[leader] + targets_[index];
-    values[leader] *= velocity_slope();
+  const double factor = displacement_derivative();
+  for (const auto& [displacement, velocity] : model_.layout.followers()) {
+    values[displacement] = factor * values[velocity] + targets_[displacement];
+    values[velocity] *= velocity_derivative();
   }
   return current_;
 }
 
-std::optional<Point> Equations::residual(Vec state, Vec rows) {
+std::optional<Point> Equations::residual(Vec state, Vec result) {
   const MPI_Comm comm = model_.mesh.comm;
   evaluate(state);
   std::ranges::fill(residual_.rows, 0);
@@ -118,31 +133,38 @@ std::optional<Point> Equations::residual(Vec state, Vec rows) {
     }
   });
   if (on_any_rank(comm, residual_.folded_cell >= 0)) {
-    const Point centre = residual_.folded_cell >= 0 ? model_.centre(residual_.folded_cell) : Point{};
-    return load_point(gather_everywhere(comm, std::span(centre).first(residual_.folded_cell >= 0 ? 3 : 0)).data(), 3);
+    std::vector<double> found;
+    if (const PetscInt cell = residual_.folded_cell; cell >= 0) {
+      const Point centre = model_.centre(cell);
+      found = {centre[0], centre[1], centre[2], static_cast<double>(model_.mesh.cells[cell].region)};
+    }
+    found = gather_everywhere(comm, found);
+    folded_region_ = static_cast<Region>(found[3]);
+    return load_point(found.data(), 3);
   }
   model_.layout.reduce_ghosts(residual_.rows);
-  write_rows(state, rows);
+  write_residual(state, result);
   return std::nullopt;
 }
 
-void Equations::write_rows(Vec state, Vec rows) const {
+void Equations::write_residual(Vec state, Vec result) const {
   const int dim = model_.size.dim;
   const PetscInt owned = model_.layout.state_count();
   const ReadEntries x(state);
-  const WriteEntries f(rows);
+  const WriteEntries f(result);
   for (PetscInt i = 0; i < owned; ++i) f[i] = units_.equations[i] * residual_.rows[i];
   for (const PetscInt i : constraints_.fixed()) {
     if (i < owned) f[i] = x[i] - targets_[i] / units_.unknowns[i];
   }
-  for (const auto& [first, free] : constraints_.guides()) {
+  for (const auto& [first, free] : constraints_.slips()) {
     if (first >= owned) continue;
-    const Point node = load_point(&x[first], dim);
-    store_point(free * (load_point(&f[first], dim) - node) + node, &f[first], dim);
+    const Point miss = load_point(&x[first], dim) - (1 / units_.unknowns[first]) * load_point(&targets_[first], dim);
+    store_point(free * (load_point(&f[first], dim) - miss) + miss, &f[first], dim);
   }
-  const double slope = displacement_slope() / units_.time;
-  for (const auto& [index, leader] : model_.layout.followers()) {
-    if (index < owned) f[index] = x[index] - (slope * x[leader] + targets_[index] / units_.unknowns[index]);
+  const double factor = displacement_derivative() / units_.time;
+  for (const auto& [displacement, velocity] : model_.layout.followers()) {
+    if (displacement >= owned) continue;
+    f[displacement] = x[displacement] - (factor * x[velocity] + targets_[displacement] / units_.unknowns[displacement]);
   }
 }
 

@@ -2,7 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "piola/element/nodal.hpp"
+#include "piola/mesh/cell_map.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/errors.hpp"
 #include "piola/system/manufactured_case.hpp"
@@ -58,35 +61,38 @@ std::vector<const SolidSettings*> find_materials(const Model& model) {
   return materials;
 }
 
-std::vector<LumpedUnknown> list_lumped(const Model& model) {
-  std::vector<LumpedUnknown> lumped;
-  const std::vector<std::string> names = outlet_names(model.setup.conditions);
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    const std::vector<double>& numbers = model.boundaries.outlets()[i]->numbers;
-    lumped.push_back({names[i] + ".pressure", numbers[3]});
-    lumped.push_back({names[i] + ".capacitor", numbers[3], numbers[1] > 0});
+std::vector<PetscInt> cells_in(const Mesh& mesh, Region region) {
+  std::vector<PetscInt> cells;
+  for (PetscInt cell = 0; cell < std::ssize(mesh.cells); ++cell) {
+    if (mesh.cells[cell].region == region) cells.push_back(cell);
   }
-  if (model.keeps_volume) lumped.push_back({"volume"});
-  return lumped;
+  return cells;
 }
 
-Side make_side(const Model& model, PetscInt cell, int facet, const Rule& rule) {
-  const CellSizes& size = model.size;
-  const std::span<const PetscInt> closure = model.layout.closure(cell);
-  Side side{cell, facet, model.mesh.cells[cell].region, &rule, 1, {}, {}, {}};
-  const bool fluid = side.region == Region::fluid;
-  for (int a = 0; a < size.trace_vector; ++a) {
-    const int in_cell = model.tables.on_side[facet][a / size.dim] * size.dim + a % size.dim;
-    const int on_trace = (fluid ? size.velocity_traces : size.cell_vector) + facet * size.trace_vector + a;
-    side.nodes.push_back(model.nodes(cell)[in_cell]);
-    side.velocity.push_back(closure[on_trace]);
-    side.displacement.push_back(closure[fluid ? size.mesh + in_cell : size.solid + on_trace]);
+/// A side without its unknowns.
+Side bare_side(const Model& model, PetscInt cell, int facet) {
+  const int dim = model.size.dim;
+  const Cell& whole = model.mesh.cells[cell];
+  Side side{cell, facet, whole.region, model.boundaries.rule_of(model.mesh.facets[whole.facets[facet]]), 1, {}, {}, {}};
+  for (const int node : model.tables.on_side[facet]) {
+    side.nodes.insert(side.nodes.end(), model.nodes(cell) + node * dim, model.nodes(cell) + (node + 1) * dim);
   }
-  const Tensor G = cell_jacobian(model.tables.sides[facet], 0, model.nodes(cell), size.dim);
+  const Tensor G = cell_jacobian(model.tables.sides[facet], 0, model.nodes(cell), dim);
   const Point outwards = transpose(inverse(G)) * model.tables.normals[facet];
-  const Point area = area_vector(tangents(model.tables.trace, 0, side.nodes.data(), size.dim), size.dim);
+  const Point area = area_vector(tangents(model.tables.trace, 0, side.nodes.data(), dim), dim);
   side.orientation = std::copysign(1.0, dot(outwards, area));
   return side;
+}
+
+std::vector<Side> bare_sides(const Model& model) {
+  std::vector<Side> sides;
+  for (PetscInt cell = 0; cell < std::ssize(model.mesh.cells); ++cell) {
+    for (int facet = 0; facet < model.size.facets; ++facet) {
+      const Facet& seen = model.mesh.facets[model.mesh.cells[cell].facets[facet]];
+      if (model.boundaries.rule_of(seen) != nullptr) sides.push_back(bare_side(model, cell, facet));
+    }
+  }
+  return sides;
 }
 
 }  // namespace
@@ -98,20 +104,56 @@ Model::Model(const Case& description, const Mesh& grid)
       tables(mesh.dim, mesh.order),
       trace_nodes(mesh.dim - 1, mesh.order, lattice(mesh.dim - 1, mesh.order)),
       exact(manufactured_solution(setup, mesh.dim)),
-      boundaries(setup, mesh),
-      moving(has_fluid() && (boundaries.has_interface() || boundaries.has_moving_wall() || exact)),
-      keeps_volume(setup.time.steady && boundaries.has_interface() && !boundaries.has_open_facet()),
+      boundaries(setup, mesh, exact),
+      moving(has_fluid() && (boundaries.has_interface() || boundaries.has_moving_wall())),
+      fluid_cells(cells_in(mesh, Region::fluid)),
+      solid_cells(cells_in(mesh, Region::solid)),
+      sides(bare_sides(*this)),
+      chambers(find_chambers(*this, chamber_of)),
       lumped(list_lumped(*this)),
       layout(mesh, setup.traces, moving, static_cast<int>(lumped.size())) {
-  for (PetscInt cell = 0; cell < std::ssize(mesh.cells); ++cell) {
-    (mesh.cells[cell].region == Region::fluid ? fluid_cells : solid_cells).push_back(cell);
-    for (int facet = 0; facet < size.facets; ++facet) {
-      const int rule = boundaries.rule_of(mesh.facets[mesh.cells[cell].facets[facet]]);
-      if (rule >= 0) sides.push_back(make_side(*this, cell, facet, boundaries.rules()[rule]));
-    }
+  for (Side& side : sides) side = side_of(side.cell, side.facet);
+  for (Chamber& chamber : chambers) {
+    if (chamber.cell >= 0) chamber.pressures = layout.on_facet(chamber.cell, 0, Layout::pressure);
+    keeps_volume = keeps_volume || !chamber.volume.empty();
   }
   materials = find_materials(*this);
-  chambers = find_chambers(*this);
+  const auto is_slip_wall = [this](PetscInt f) {
+    return mesh.facets[f].fluid_sides > 0 && boundaries.is_slip(mesh.facets[f]);
+  };
+  if (const std::optional<Point> place = find_faceted_wall(mesh, is_slip_wall)) {
+    warn(mesh.comm,
+         fmt::format("-bc_slip: near {} flat facets stand for a curved wall, and their corners will drag the "
+                     "fluid. Use curved cells at -order 2 or more; piola-mesh --curve makes them.",
+                     position_text(mesh.dim, *place)));
+  }
+}
+
+Side Model::side_of(PetscInt cell, int facet) const {
+  Side side = bare_side(*this, cell, facet);
+  side.velocity = layout.on_facet(cell, facet, Layout::velocity);
+  if (side.region == Region::solid) {
+    side.displacement = layout.on_facet(cell, facet, Layout::displacement);
+    return side;
+  }
+  for (int a = 0; a < size.trace_vector; ++a) {
+    side.displacement.push_back(
+        layout.closure(cell)[size.mesh + tables.on_side[facet][a / size.dim] * size.dim + a % size.dim]);
+  }
+  return side;
+}
+
+PetscInt Model::lumped_index(const std::string& name) const {
+  const auto found = std::ranges::find(lumped, name, &LumpedUnknown::name);
+  return found == lumped.end() ? -1 : layout.lumped(static_cast<int>(found - lumped.begin()));
+}
+
+double Model::normal_error(const Side& side) const {
+  const Tensor along = tangents(tables.trace, 0, side.nodes.data(), size.dim);
+  const double longest = size.dim == 2 ? 1 : std::max({norm(along[0]), norm(along[1]), norm(along[0] - along[1])});
+  const double least_height = norm(area_vector(along, size.dim)) / longest;
+  // A polynomial's derivative amplifies the errors of its nodes by about the square of its degree.
+  return std::max(1e-5, 8 * size.order * size.order * mesh.coordinate_error / least_height);
 }
 
 const FluidSettings& Model::fluid() const {
@@ -142,14 +184,6 @@ std::vector<double> Model::moved_nodes(const Side& side, std::span<const double>
   std::vector<double> moved = side.nodes;
   for (std::size_t a = 0; a < moved.size(); ++a) moved[a] += values[side.displacement[a]];
   return moved;
-}
-
-VectorData data_of(const VectorFormula& formula) {
-  return formula.is_zero() ? VectorData{} : VectorData{formula, formula.varies_in_space()};
-}
-
-VectorData data_of(const Formula& formula) {
-  return {[formula](const Point& x, double t) { return Point{formula(x, t), 0, 0}; }, formula.varies_in_space()};
 }
 
 }  // namespace piola

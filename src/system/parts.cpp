@@ -1,52 +1,61 @@
 #include "piola/system/parts.hpp"
 
 #include <algorithm>
-#include <cmath>
+#include <limits>
 #include <numeric>
 
 #include "piola/petsc/collective.hpp"
+#include "piola/system/points.hpp"
 
 namespace piola {
 
-Parts::Parts(const Model& model, Region region)
-    : model_(model),
-      cells_(region == Region::fluid ? model.fluid_cells : model.solid_cells),
-      first_trace_(region == Region::fluid ? model.size.velocity_traces : model.size.cell_vector),
-      parents_(model.layout.local_count()) {
+Parts::Parts(const Mesh& mesh, const std::vector<PetscInt>& cells)
+    : mesh_(mesh), cells_(cells), parents_(numbers_on_points(mesh)) {
   std::iota(parents_.begin(), parents_.end(), 0);
   for (const PetscInt cell : cells_) {
-    for (int f = 1; f < model.size.facets; ++f) parents_[root(facet(cell, f))] = root(facet(cell, 0));
+    for (int f = 1; f <= mesh.dim; ++f) parents_[root(cell, f)] = root(cell);
   }
 }
 
-void Parts::spread_least(std::vector<double>& by_cell) {
-  for (bool changed = true; on_any_rank(model_.mesh.comm, changed);) {
-    std::vector<double> least(parents_.size(), HUGE_VAL);
-    const auto lower = [&](PetscInt at, double value) { least[root(at)] = std::min(least[root(at)], value); };
-    for (const PetscInt cell : cells_) lower(facet(cell, 0), by_cell[cell]);
-    for (PetscInt i = 0; i < std::ssize(least); ++i) least[i] = least[root(i)];
-    model_.layout.combine(least, MPI_MIN);
-    for (PetscInt i = 0; i < std::ssize(least); ++i) lower(i, least[i]);
+void Parts::spread_least(std::vector<PetscInt>& by_cell) {
+  for (bool changed = true; on_any_rank(mesh_.comm, changed);) {
+    PointNumbers least(parents_.size(), std::numeric_limits<PetscInt>::max());
+    const auto for_facets = [this](const auto& work) {
+      for (const PetscInt cell : cells_) {
+        for (int f = 0; f <= mesh_.dim; ++f) work(mesh_.first_facet + mesh_.cells[cell].facets[f], root(cell));
+      }
+    };
+    for (const PetscInt cell : cells_) least[root(cell)] = std::min(least[root(cell)], by_cell[cell]);
+    for_facets([&](PetscInt facet, PetscInt part) { least[facet] = least[part]; });
+    combine_on_points(mesh_, least, MPI_MIN);
+    for_facets([&](PetscInt facet, PetscInt part) { least[part] = std::min(least[part], least[facet]); });
     changed = false;
     for (const PetscInt cell : cells_) {
-      const double value = least[root(facet(cell, 0))];
+      const PetscInt value = least[root(cell)];
       changed = std::exchange(by_cell[cell], value) != value || changed;
     }
   }
 }
 
-std::vector<double> Parts::names() {
-  std::vector<double> ids;
-  for (const Cell& cell : model_.mesh.cells) ids.push_back(static_cast<double>(cell.id));
+std::vector<PetscInt> Parts::names() {
+  std::vector<PetscInt> ids;
+  for (const Cell& cell : mesh_.cells) ids.push_back(static_cast<PetscInt>(cell.id));
   spread_least(ids);
   return ids;
 }
 
-PetscInt Parts::facet(PetscInt cell, int f) const {
-  return model_.layout.closure(cell)[first_trace_ + f * model_.size.trace_vector];
+std::vector<PetscInt> Parts::list(const std::vector<PetscInt>& names) const {
+  std::vector<double> found;
+  for (const PetscInt cell : cells_) {
+    if (names[cell] == mesh_.cells[cell].id) found.push_back(names[cell]);
+  }
+  found = gather_everywhere(mesh_.comm, found);
+  std::ranges::sort(found);
+  return {found.begin(), found.end()};
 }
 
-PetscInt Parts::root(PetscInt i) {
+PetscInt Parts::root(PetscInt cell, int facet) {
+  PetscInt i = mesh_.first_facet + mesh_.cells[cell].facets[facet];
   while (parents_[i] != i) i = parents_[i] = parents_[parents_[i]];
   return i;
 }

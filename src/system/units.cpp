@@ -53,15 +53,21 @@ Units::Units(const Model& model, Regime regime) {
   for (PetscInt i = 0; i < layout.local_count(); ++i) {
     const Unknown kind = layout.kind(i);
     // These equations are in the units of their unknowns; the others are forces and flow rates.
-    const bool explicit_row = kind == Unknown::mesh || kind == Unknown::lumped || kind == Unknown::displacement;
+    const bool own_unit = kind == Unknown::mesh || kind == Unknown::displacement;
     unknowns.push_back(of(kind));
-    equations.push_back(explicit_row ? 1 / of(kind) : of(kind));
+    equations.push_back(own_unit ? 1 / of(kind) : of(kind));
   }
   for (const PetscInt cell : model.fluid_cells) {
     const double flow = velocity * std::pow(model.cell_size(cell), dim - 1);
     for (const PetscInt i : layout.closure(cell).subspan(model.size.velocity, model.size.cell_vector)) {
       unknowns[i] = equations[i] = flow;
     }
+  }
+  const double flow_rate = velocity * std::pow(model.has_fluid() ? fluid_size : solid_size, dim - 1);
+  const std::vector<LumpedScale> scales = lumped_scales(model, flow_rate, time, is_static(regime));
+  for (int i = 0; i < layout.lumped_count(); ++i) {
+    unknowns[layout.lumped(i)] = scales[i].unknown;
+    equations[layout.lumped(i)] = 1 / scales[i].equation;
   }
 }
 

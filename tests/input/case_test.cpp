@@ -60,13 +60,12 @@ TEST(Case, ConditionsKeepTheirOrderAndData) {
       "-bc_flowrate_in_1 2*t -bc_flowrate_in_1_profile flat -bc_windkessel_out 1,2,3 -bc_support_wall 4,5\n"
       "-bc_traction_end x, -y");
   ASSERT_EQ(setup.conditions.size(), 4);
-  EXPECT_EQ(setup.conditions[0].kind, ConditionKind::flowrate);
   EXPECT_EQ(setup.conditions[0].groups.names.at(0), "in_1");
-  EXPECT_EQ(setup.conditions[0].scalar({}, 3), 6);
-  EXPECT_TRUE(setup.conditions[0].flat_profile);
-  EXPECT_EQ(setup.conditions[1].numbers, (std::vector<double>{1, 2, 3, 0}));
-  EXPECT_EQ(setup.conditions[2].numbers, (std::vector<double>{4, 5}));
-  EXPECT_EQ(setup.conditions[3].vector({1, 2, 0}, 0), (Point{1, -2, 0}));
+  EXPECT_EQ(setup.conditions[0].inflow->rate({}, 3), 6);
+  EXPECT_EQ(setup.conditions[0].inflow->profile, Inflow::Profile::flat);
+  EXPECT_EQ(setup.conditions[1].lumped.at(1).name, "out.capacitor");
+  EXPECT_EQ(setup.conditions[2].type, "bc_support_<g>");
+  EXPECT_EQ(setup.conditions[3].type, "bc_traction_<g>");
 }
 
 TEST(Case, ARegionsOwnPropertiesComeBeforeTheGeneralOnes) {
@@ -140,8 +139,10 @@ TEST(Case, ASlipBesideAFormulaIsNotTakenForSomethingElse) {
                               {"-define_on_time 1 -bc_pressure_a t -on_time", "-on_time: this reads as an option"},
                               {"-table_q q.csv -table_q_perod 1", "Did you mean -table_q_period?"},
                               {"-bc_flowrate_a 1 -bc_flowrate_a_profil flat", "Did you mean -bc_flowrate_a_profile?"}});
-  EXPECT_EQ(
-      case_with("-define_fluid_weight 2 -bc_pressure_a 9 -fluid_weight -max (1, 3)").conditions.at(0).scalar({}, 0), 4);
+  EXPECT_EQ(case_with("-define_fluid_weight 2 -bc_flowrate_a 9 -fluid_weight -max (1, 3)")
+                .conditions.at(0)
+                .inflow->rate({}, 0),
+            4);
 }
 
 TEST(Case, IsCheckedAgainstTheMesh) {
@@ -165,9 +166,9 @@ class ParallelTables : public WithFiles {
 
 TEST_F(ParallelTables, EveryRankGetsTheTable) {
   const std::string rows = "\xEF\xBB\xBFZeit;Fluss\r\n0;1,5\r\n0,5;2,5\r\n";
-  EXPECT_DOUBLE_EQ(with_table(rows, "-table_q_period 1").conditions.at(0).scalar({}, 1.25), 2);
-  EXPECT_DOUBLE_EQ(with_table(rows, "-ts_max_steps 5").conditions.at(0).scalar({}, 0.5), 2.5);
-  EXPECT_DOUBLE_EQ(with_table(rows, "-steady").conditions.at(0).scalar({}, 0), 1.5);
+  EXPECT_DOUBLE_EQ(with_table(rows, "-table_q_period 1").conditions.at(0).inflow->rate({}, 1.25), 2);
+  EXPECT_DOUBLE_EQ(with_table(rows, "-ts_max_steps 5").conditions.at(0).inflow->rate({}, 0.5), 2.5);
+  EXPECT_DOUBLE_EQ(with_table(rows, "-steady").conditions.at(0).inflow->rate({}, 0), 1.5);
 }
 
 TEST_F(ParallelTables, EveryRankRefusesABadTableBeforeTheRun) {

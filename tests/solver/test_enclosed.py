@@ -64,9 +64,9 @@ def test_a_capsule_in_an_open_fluid(piola, tmp_path):
     history = piola(case, steps).history
     assert history["div_l2"].max() < 1e-11
     assert_same(piola(case, steps, "-pc_type fieldsplit", ranks=2).history, history, 1e-7)
-    for options, ranks in (("-steady -bc_support_interface 1,0", 1), ("-solid_regions none -steady", 3)):
-        refusal = piola(case, options, ranks=ranks, status=2).stderr
-        assert "nothing sets the pressure in the closed one" in refusal
+    # Inside a rigid ring the mean pressure is 0. Outside it the open boundary sets the level.
+    rigid = piola(case, "-solid_regions none -steady -probe_in 0,0.5 -probe_out 2,2", ranks=3).history
+    assert [*rigid["in_p"], *rigid["out_p"]] == pytest.approx([0, 1], abs=1e-10)
 
 
 @pytest.mark.parametrize(

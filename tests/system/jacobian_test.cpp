@@ -156,6 +156,8 @@ void expect_exact_jacobian(const Problem& problem) {
     const Case setup = read_case(PETSC_COMM_WORLD, input_test::options_in(text));
     if (regime == Regime::prestress && !setup.prestress_pressure) continue;
     if (regime == Regime::projection && !setup.fluid) continue;
+    // The projection holds the lumped unknowns, and so rescales a sliding inlet between its iterations instead.
+    if (regime == Regime::projection && !setup.circuit.unknowns.empty()) continue;
     if (!mesh) mesh = load_mesh(PETSC_COMM_WORLD, setup.mesh, setup.order);
     Linearisation linearisation(setup, *mesh, regime);
     linearisation.expect_derivative();
@@ -185,6 +187,17 @@ TEST(ParallelJacobian, IsExactForAnEnclosedFluid) {
   expect_exact_jacobian({2, 2, fluid + solid + "-solid_model stvk -prestress_pressure 0.1" + enclosed, ""});
   expect_exact_jacobian({3, 1, fluid + solid + "-bc_slip top,front" + enclosed, ""});
   expect_exact_jacobian({2, 2, fluid + "-fluid_regions all -solid_regions none", ""});
+}
+
+TEST(ParallelJacobian, IsExactWithACircuitAndASlidingInlet) {
+  const std::string circuit =
+      " -bc_flowrate_left 1+a*b -ale_slide left -bc_pressure_top a*a+x*b+out_q -bc_velocity_bottom free,x; 0"
+      " -bc_displacement_right t/50,free; 0 -bc_support_interface 1+y,2 -bc_support_interface_direction normal"
+      " -flux_out top -flux_in left -ode_a sin(b)-a+out_q*in_p -ode_b a*a-3*b -ode_b_initial 1 ";
+  for (const std::string traces : {"facet", "continuous"}) {
+    expect_exact_jacobian({2, 2, fmt::format("{}{}{}-traces {}", fluid, solid, circuit, traces), ""});
+  }
+  expect_exact_jacobian({3, 2, fluid + solid + circuit + "-bc_slip back -traces continuous", ""});
 }
 
 TEST(ParallelJacobian, IsExactOnCurvedCells) {

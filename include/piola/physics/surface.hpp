@@ -1,70 +1,91 @@
 #pragma once
 
 #include <functional>
+#include <span>
+#include <string>
 #include <vector>
 
 #include "piola/element/dense.hpp"
 #include "piola/element/tables.hpp"
 
+// The terms on one facet, with the test functions zb of the velocity trace and qb of the pressure trace:
+//
+//     <force, zb> + <mass, qb>,  and <integrand, 1> in the equation of a lumped unknown.
+//
+// The integrals are over the facet's unit simplex, so a law multiplies by the area itself.
+
 namespace piola {
 
-/// What a boundary law sees at a point of a facet. Areas are outward normals, per unit of the facet's unit simplex.
-struct SurfacePoint {
+/// The area vector of a facet with the tangents A is area_product(A, A) / 2. The product is symmetric and bilinear.
+inline Point area_product(const Tensor& A, const Tensor& B) { return cross(A[0], B[1]) + cross(B[0], A[1]); }
+
+/// All that depends on the unknowns at a point of a facet, or a change of it.
+struct SurfaceState {
+  Point displacement{};
+  Point area{};                                         ///< the outward normal of the moved facet, times its area
+  Point velocity{};                                     ///< the trace's
+  Point surface_velocity{};                             ///< the rate of `displacement`
+  double pressure = 0;                                  ///< the trace's; 0 on a solid
+  Tensor displacement_tangents{}, velocity_tangents{};  ///< their derivatives along the initial tangents
+  std::span<const double> lumped{};                     ///< those that the law reads
+};
+
+/// What a boundary law sees at a point of a facet.
+struct SurfacePoint : SurfaceState {
+  int number = 0;  ///< among the facet's quadrature points
   Point initial_position{}, initial_area{};
-  Point displacement{}, area{};
-  Point prestrain{};  ///< the displacement that brought a prestressed solid to its initial position
-  Point velocity{};
-  Point surface_velocity{};  ///< the rate of `displacement`
-  double lumped = 0;         ///< the one unknown that the whole surface shares, such as an outlet's pressure
+  Tensor initial_tangents{};  ///< two rows, whose cross product is `initial_area`; in 2D the second is along z
+  Point prestrain{};          ///< the displacement that brought a prestressed solid to its initial position
   double time = 0;
-  double shift = 0;         ///< a time derivative is shift * value + history
-  double load = 1;          ///< the share of the given loads that acts
-  bool with_slopes = true;  ///< off, only the values are read
+  double shift = 0;  ///< a time derivative is shift * value + history
+  double load = 1;   ///< the share of the given loads that acts
 };
 
-/// A law's share of the equations at a point, with its derivatives along the fields of the SurfacePoint.
+/// A law's share of the equations at a point, or a change of it.
 struct SurfaceFlux {
-  Point force{};  ///< for the trace's rows: minus the traction on the body, times the area
-  Tensor by_displacement{}, by_area{}, by_velocity{}, by_surface_velocity{};
-  Point by_lumped{};
-
-  double gauge = 0;  ///< for the row of the lumped unknown
-  Point gauge_by_displacement{}, gauge_by_area{}, gauge_by_velocity{};
+  Point force{};  ///< minus the traction on the body, times the area
+  double integrand = 0;
+  double mass = 0;
 };
 
-/// Adds to the flux.
-using SurfaceLaw = std::function<void(const SurfacePoint&, SurfaceFlux&)>;
+struct SurfaceLaw {
+  std::function<SurfaceFlux(const SurfacePoint& at)> flux{};  ///< empty for none
+  /// The directional derivative of `flux`.
+  std::function<SurfaceFlux(const SurfacePoint& at, const SurfaceState& change)> derivative{};
+  std::vector<std::string> reads{};  ///< the lumped unknowns that it depends on
+  std::string feeds{};               ///< the one whose equation takes the integrand, if any
+  bool has_mass = false;
+};
 
-/// Loans of one facet's data, with `dim` numbers a node.
+/// Non-owning pointers to one facet's data. Vectors have `dim` numbers a node.
 struct SurfaceFacet {
   const double* nodes;
   double orientation;     ///< 1 or -1, which turns `area_vector` outwards
-  const double* state;    ///< velocity | displacement | the lumped unknown
-  const double* history;  ///< laid out alike
+  const double* state;    ///< velocity | displacement | pressure | the lumped unknowns that the law reads
+  const double* history;  ///< of the displacement
   const double* prestrain = nullptr;
 };
 
-/// Integrates boundary laws over one facet. Its rows are those of the velocity, then that of the lumped unknown.
+/// Integrates a law over one facet. The residual is laid out as velocity | pressure | the lumped unknown that it feeds.
 class SurfaceKernel {
  public:
   /// `points` must outlive it.
   SurfaceKernel(int dim, const WeightedPoints& points) : dim_(dim), points_(points) {}
 
-  /// `moment` has the time, the shift and the load.
-  void residual(const std::vector<SurfaceLaw>& laws, const SurfaceFacet& facet, SurfacePoint moment,
-                double* rows) const;
-  /// Writes the derivative along SurfaceFacet::state.
-  void jacobian(const std::vector<SurfaceLaw>& laws, const SurfaceFacet& facet, SurfacePoint moment,
-                Matrix result) const;
+  /// `stage` has the time, the shift and the load.
+  void residual(const SurfaceLaw& law, const SurfaceFacet& facet, SurfacePoint stage, double* result) const;
+  /// Writes the derivative with respect to SurfaceFacet::state.
+  void jacobian(const SurfaceLaw& law, const SurfaceFacet& facet, SurfacePoint stage, Matrix result) const;
 
  private:
-  SurfaceFlux flux_at(const std::vector<SurfaceLaw>& laws, const SurfaceFacet& facet, int q, SurfacePoint& point) const;
-  /// Adds a force and a gauge at a point to the rows, which lie `stride` apart.
-  void spread(int q, const Point& force, double gauge, double* rows, int stride) const;
+  void evaluate(const SurfaceLaw& law, const SurfaceFacet& facet, int q, SurfacePoint& point) const;
+  /// Adds a flux times the test functions to entries that lie `stride` apart.
+  void add_tested(int q, const SurfaceFlux& flux, double* result, int stride) const;
 
   int dim_;
   const WeightedPoints& points_;
-  int width_ = points_.node_count * dim_;
+  int nodes_ = points_.node_count;
+  int width_ = nodes_ * dim_;
 };
 
 }  // namespace piola

@@ -6,7 +6,6 @@
 
 #include "piola/element/tables.hpp"
 #include "piola/input/case.hpp"
-#include "piola/physics/data.hpp"
 #include "piola/physics/manufactured.hpp"
 #include "piola/system/boundaries.hpp"
 #include "piola/system/chambers.hpp"
@@ -20,8 +19,8 @@ struct Side {
   PetscInt cell = 0;
   int facet = 0;
   Region region = Region::fluid;
-  const Rule* rule = nullptr;
-  double orientation = 1;  ///< turns `area_vector` out of the cell
+  const Rule* rule = nullptr;  ///< null for a facet inside a region, which Model::sides does not list
+  double orientation = 1;      ///< turns `area_vector` out of the cell
   std::vector<double> nodes;
   std::vector<PetscInt> velocity;
   std::vector<PetscInt> displacement;  ///< the mesh's, seen from the fluid
@@ -45,6 +44,16 @@ struct Model {
   [[nodiscard]] Point centre(PetscInt cell) const;
   /// The outward unit normal at each node of a side whose nodes lie at `positions`.
   [[nodiscard]] std::vector<Point> nodal_normals(const Side& side, const double* positions) const;
+  /// The angle by which the digits of the mesh's file may have turned a side's normal; at least 1e-5.
+  [[nodiscard]] double normal_error(const Side& side) const;
+  /// Any facet of one of this rank's cells.
+  [[nodiscard]] Side side_of(PetscInt cell, int facet) const;
+  /// Whether entry `a` of a fluid's side lies at a node that it shares with the solid, as continuous traces do.
+  [[nodiscard]] bool is_solid_node(const Side& side, int a) const {
+    return side.on(Border::fluid) && layout.kind(side.velocity[a]) == Unknown::solid_trace;
+  }
+  /// The local index of the lumped unknown with that name; -1 if there is none.
+  [[nodiscard]] PetscInt lumped_index(const std::string& name) const;
   /// The positions of a side's nodes, displaced as a local array says.
   [[nodiscard]] static std::vector<double> moved_nodes(const Side& side, std::span<const double> values);
 
@@ -56,21 +65,16 @@ struct Model {
   std::shared_ptr<const ManufacturedSolution> exact;  ///< may be null
   Boundaries boundaries;
   bool moving;  ///< the fluid's mesh can move
-  /// A steady fluid inside a solid, whose volume sets its pressure. That takes the last lumped unknown.
-  bool keeps_volume;
+  bool keeps_volume = false;
+  std::vector<PetscInt> fluid_cells, solid_cells;
+  std::vector<Side> sides;
+  std::vector<int> chamber_of;        ///< by cell, the index into `chambers`; -1 outside them
+  std::vector<Chamber> chambers;      ///< in the same order on all ranks
   std::vector<LumpedUnknown> lumped;  ///< number i is at `layout.lumped(i)`
   Layout layout;
-  std::vector<PetscInt> fluid_cells, solid_cells;
   std::vector<const SolidSettings*> materials;  ///< by group set
-  std::vector<Side> sides;
-  std::vector<Chamber> chambers;
   /// A local array whose displacements give the solid its stress at rest; empty for none.
   std::vector<double> prestrain;
 };
-
-/// Empty for the zero vector.
-VectorData data_of(const VectorFormula& formula);
-/// With the value in the first component.
-VectorData data_of(const Formula& formula);
 
 }  // namespace piola

@@ -14,6 +14,7 @@ struct Units {
   /// Collective.
   Units(const Model& model, Regime regime);
 
+  /// Each lumped unknown has its own, in `unknowns`.
   [[nodiscard]] double of(Unknown kind) const { return by_kind[static_cast<int>(kind)]; }
 
   double time = 1;        ///< the step asked for, or in a steady run the time that a shear wave needs to cross the body

@@ -1,90 +1,134 @@
 #include "piola/input/case/conditions.hpp"
 
-#include <fmt/core.h>
+#include <algorithm>
 
-#include <map>
-
+#include "piola/input/case/condition_type.hpp"
 #include "piola/input/case/topics.hpp"
-#include "piola/input/option_names.hpp"
 #include "piola/input/text.hpp"
-#include "piola/input/values.hpp"
+
+// Each names the function NAME_condition in src/input/conditions/NAME.cpp. This is their order in -help.
+#define PIOLA_CONDITIONS(X) \
+  X(velocity)               \
+  X(wall)                   \
+  X(flowrate)               \
+  X(windkessel)             \
+  X(pressure)               \
+  X(traction)               \
+  X(clamp)                  \
+  X(displacement)           \
+  X(support)                \
+  X(slip)
 
 namespace piola {
+
+#define PIOLA_DECLARE(name) ConditionType name##_condition();
+PIOLA_CONDITIONS(PIOLA_DECLARE)
+
 namespace {
 
-Condition condition(const Options& options, FormulaReader& formulas, const Option& option, ConditionKind kind) {
-  Condition result;
-  result.kind = kind;
-  result.groups = groups_of(option);
-  if (option.spec->value == "VECTOR") result.vector = formulas.vector(option, formulas.end());
-  if (option.spec->value == "EXPR") result.scalar = formulas.scalar(option, formulas.end());
-  if (kind == ConditionKind::flowrate) {
-    if (result.scalar.varies_in_space()) {
-      throw option_error(
-          option, "a flow rate depends on t alone. For a profile of your own, use -bc_velocity_" + option.label + ".");
-    }
-    if (const Option* profile = options.find(option.name + "_profile")) result.flat_profile = choice_of(*profile) == 1;
-  } else if (kind == ConditionKind::windkessel) {
-    result.numbers = numbers_of(option, 3, 4);
-    result.numbers.resize(4);
-    if (result.numbers[0] < 0 || result.numbers[1] < 0 || result.numbers[2] <= 0) {
-      throw option_error(option, "RP and C must be at least 0, and RD above 0. For a plain resistance R, write 0,0,R.");
-    }
-  } else if (kind == ConditionKind::support) {
-    result.numbers = numbers_of(option, 2, 2);
-    if (result.numbers[0] < 0 || result.numbers[1] < 0) throw option_error(option, "K and C must be at least 0.");
-  }
-  return result;
+const std::vector<ConditionType>& condition_types() {
+#define PIOLA_CALL(name) name##_condition(),
+  static const std::vector<ConditionType> types{PIOLA_CONDITIONS(PIOLA_CALL)};
+  return types;
+}
+
+const ConditionType* type_named(const std::string& name) {
+  const auto found = std::ranges::find(condition_types(), name, [](const auto& type) { return type.options[0].name; });
+  return found == condition_types().end() ? nullptr : &*found;
 }
 
 }  // namespace
 
+std::vector<Option> ConditionInput::parts() const {
+  std::string text = trimmed(option.value);
+  std::vector<Option> parts;
+  // The whole list may stand in one pair of brackets.
+  for (const bool unwrap : {false, true}) {
+    if (unwrap && (parts.size() > 1 || text.size() < 2 || (text[0] != '(' && text[0] != '['))) break;
+    if (unwrap) text = text.substr(1, text.size() - 2);
+    parts.assign(1, option);
+    parts[0].value.clear();
+    int depth = 0;
+    for (const char c : text) {
+      depth += static_cast<int>(c == '(' || c == '[') - static_cast<int>(c == ')' || c == ']');
+      if (c == ',' && depth == 0) {
+        parts.emplace_back(option).value.clear();
+      } else {
+        parts.back().value += c;
+      }
+    }
+  }
+  return parts;
+}
+
+DirichletData ConditionInput::dirichlet() const {
+  DirichletData data;
+  std::vector<std::string> values;
+  std::size_t free_count = 0;
+  for (const Option& part : parts()) {
+    const bool is_free =
+        values.size() < 3 && lower_case(trimmed(part.value)) == "free" && options.find("define_free") == nullptr;
+    if (is_free) data.given[values.size()] = false;
+    free_count += is_free ? 1 : 0;
+    values.push_back(is_free ? "0" : part.value);
+  }
+  if (free_count == values.size()) throw option_error(option, "every component is free. Give one, or remove this.");
+  Option with_zeros = option;
+  if (free_count > 0) with_zeros.value = joined(values, ",");
+  data.value = data_of(formulas.vector(with_zeros, formulas.end()));
+  return data;
+}
+
 std::vector<OptionSection> condition_options() {
-  return {{"Boundary conditions",
-           {{"bc_velocity_<g>", "VECTOR", "fluid velocity"},
-            {"bc_wall", "GROUPS", "no slip, as on every fluid facet without a condition"},
-            {"bc_flowrate_<g>", "EXPR", "inflow of that volume per time"},
-            {"bc_flowrate_<g>_profile", "developed|flat", "its velocity profile", "developed"},
-            {"bc_windkessel_<g>", "RP,C,RD[,P]", "three-element outlet; the capacitor starts at pressure P", "P = 0"},
-            {"bc_pressure_<g>", "EXPR", "traction -p n that follows the surface; fluid or solid"},
-            {"bc_traction_<g>", "VECTOR", "traction as given; solid facets without a condition are free"},
-            {"bc_clamp", "GROUPS", "no displacement"},
-            {"bc_displacement_<g>", "VECTOR", "displacement of the solid, or of a fluid's wall"},
-            {"bc_support_<g>", "K,C", "spring and dashpot on the solid, per area"},
-            {"bc_slip", "GROUPS", "symmetry plane or slip wall: fluid, solid and mesh slide along it"}}}};
+  OptionSection section{"Boundary conditions", {}};
+  for (const ConditionType& type : condition_types()) {
+    section.options.insert(section.options.end(), type.options.begin(), type.options.end());
+  }
+  return {section, circuit_options()};
 }
 
 void read_conditions(const Options& options, FormulaReader& formulas, Case& setup) {
-  static const std::map<std::string, ConditionKind> kinds{{"bc_velocity_<g>", ConditionKind::velocity},
-                                                          {"bc_wall", ConditionKind::wall},
-                                                          {"bc_pressure_<g>", ConditionKind::pressure},
-                                                          {"bc_traction_<g>", ConditionKind::traction},
-                                                          {"bc_clamp", ConditionKind::clamp},
-                                                          {"bc_displacement_<g>", ConditionKind::displacement},
-                                                          {"bc_slip", ConditionKind::slip},
-                                                          {"bc_flowrate_<g>", ConditionKind::flowrate},
-                                                          {"bc_windkessel_<g>", ConditionKind::windkessel},
-                                                          {"bc_support_<g>", ConditionKind::support}};
-  require_base_options(options, "bc_flowrate_<g>_profile", "bc_flowrate_");
+  for (const ConditionType& type : condition_types()) {
+    const std::string& name = type.options[0].name;
+    for (const OptionSpec& qualifier : std::span(type.options).subspan(1)) {
+      require_base_options(options, qualifier.name, name.substr(0, name.find("<g>")));
+    }
+  }
+  read_circuit(options, formulas, setup);
   for (const Option& option : options.entries()) {
-    const auto kind = option.spec != nullptr ? kinds.find(option.spec->name) : kinds.end();
-    if (kind != kinds.end()) setup.conditions.push_back(condition(options, formulas, option, kind->second));
+    const ConditionType* type = option.spec != nullptr ? type_named(option.spec->name) : nullptr;
+    if (type == nullptr) continue;
+    const GroupNames groups = groups_of(option);
+    Condition& condition = setup.conditions.emplace_back(type->read({option, options, formulas, setup}));
+    condition.type = option.spec->name;
+    condition.groups = groups;
   }
 }
 
 void offer_condition_defaults(const Case& setup, Omissions& usual) {
   for (const Condition& condition : setup.conditions) {
-    if (condition.kind != ConditionKind::flowrate) continue;
-    usual.offer(condition.groups.option.substr(1) + "_profile", condition.flat_profile ? "flat" : "developed");
+    for (const OptionSpec& qualifier : std::span(type_named(condition.type)->options).subspan(1)) {
+      usual.offer(condition.groups.option.substr(1) + qualifier.name.substr(condition.type.size()), qualifier.fallback);
+    }
   }
+  for (const LumpedUnknown& unknown : setup.circuit.unknowns) usual.offer("ode_" + unknown.column + "_initial", 0);
+}
+
+std::string lumped_name(const GroupNames& groups, const std::string& part) {
+  return comparable_name(groups.names.front()) + "." + part;
 }
 
 std::vector<std::string> outlet_names(const std::vector<Condition>& conditions) {
   std::vector<std::string> names;
   for (const Condition& condition : conditions) {
-    if (condition.kind == ConditionKind::windkessel) names.push_back(comparable_name(condition.groups.names.front()));
+    if (!condition.lumped.empty()) names.push_back(comparable_name(condition.groups.names.front()));
   }
   return names;
+}
+
+VectorData data_of(const VectorFormula& formula) {
+  if (formula.is_zero()) return {};
+  return {[formula](const Point& x, double t) { return formula(x, t); }, formula.varies_in_space()};
 }
 
 }  // namespace piola

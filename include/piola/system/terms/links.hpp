@@ -6,14 +6,12 @@
 
 namespace piola {
 
-/// The small linear equations: the mesh follows the interface, the outlets' pressures follow their flows, and a
-/// pressure that floats is pinned.
+/// The small linear equations: the mesh follows the interface, and the open constant in a chamber's pressure is fixed.
 class Links final : public Term {
  public:
   Links(const Model& model, Regime regime, const Units& units);
 
   [[nodiscard]] const char* name() const override { return "Links"; }
-  void begin(const Stage& stage) override;
   void add_residual(const LocalState& state, Residual& residual) override;
   [[nodiscard]] PetscInt element_count() const override { return static_cast<PetscInt>(links_.size()); }
   [[nodiscard]] Element element(PetscInt number) const override {
@@ -22,18 +20,17 @@ class Links final : public Term {
   void jacobian(const LocalState& state, PetscInt number, Matrix block) override;
 
  private:
-  /// rows += by_values * values + by_history * history, of the columns. The matrices are stored by rows.
+  /// The residual gains the matrix, stored by rows, times the unknowns of the columns.
   struct Link {
     std::vector<PetscInt> rows, columns;
-    std::vector<double> by_values, by_history;
+    std::vector<double> matrix;
   };
 
   void tie_mesh_to(const Side& side);
-  void pin_pressure(const Chamber& chamber, bool by_volume, double pressure_unit);
+  void pin_pressure(const Chamber& chamber, bool by_volume, const Units& units);
 
   const Model& model_;
-  std::vector<Link> links_;  ///< the outlets' first
-  std::size_t outlet_count_ = 0;
+  std::vector<Link> links_;
 };
 
 }  // namespace piola
