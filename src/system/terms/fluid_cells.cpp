@@ -194,10 +194,10 @@ void FluidCells::cell_residuals(const LocalState& state, std::span<const PetscIn
   }
 }
 
-std::vector<double> FluidCells::cell_residual(const LocalState& state, PetscInt cell) {
-  std::vector<double> residual(model_.size.mesh);
-  cell_residuals(state, {&cell, 1}, residual);
-  return residual;
+std::span<const double> FluidCells::cell_residual(const LocalState& state, PetscInt cell) {
+  one_residual_.resize(model_.size.mesh);
+  cell_residuals(state, {&cell, 1}, one_residual_);
+  return one_residual_;
 }
 
 void FluidCells::viscous_stress(const LocalState& state, std::span<const PetscInt> cells, std::span<Tensor> stress) {

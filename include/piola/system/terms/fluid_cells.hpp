@@ -29,7 +29,8 @@ class FluidCells final : public Term {
   /// Writes CellSizes::mesh entries for each cell, in the order of its closure, so facet by facet. Those of the traces
   /// are complete; those of the cell's velocity lack a force that varies in space.
   void cell_residuals(const LocalState& state, std::span<const PetscInt> cells, std::span<double> residuals);
-  std::vector<double> cell_residual(const LocalState& state, PetscInt cell);
+  /// The same for one cell. It lasts until the next call.
+  std::span<const double> cell_residual(const LocalState& state, PetscInt cell);
   /// Writes a tensor for each node of the pressure's basis, for each cell.
   void viscous_stress(const LocalState& state, std::span<const PetscInt> cells, std::span<Tensor> stress);
   std::vector<Tensor> viscous_stress(const LocalState& state, PetscInt cell);
@@ -58,7 +59,7 @@ class FluidCells final : public Term {
   FluidBatch batch_;
   BatchCursor cursor_;
   std::vector<Pack> results_;
-  std::vector<double> moved_, loads_;
+  std::vector<double> moved_, loads_, one_residual_;
 };
 
 }  // namespace piola
