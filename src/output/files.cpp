@@ -3,12 +3,14 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstring>
 #include <fstream>
 #include <iterator>
+#include <random>
 #include <utility>
 
 #include "piola/petsc/collective.hpp"
@@ -55,6 +57,16 @@ void File::append(std::string_view bytes) {
   }
 }
 
+void File::write_at(std::int64_t offset, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = pwrite(descriptor_, bytes.data(), bytes.size(), offset);
+    if (written < 0 && errno != EINTR) throw write_error(path_, errno);
+    if (written < 0) continue;
+    bytes.remove_prefix(written);
+    offset += written;
+  }
+}
+
 void File::reserve(std::int64_t size) {
 #ifdef __linux__
   if (fallocate(descriptor_, 0, 0, size) == 0) return;
@@ -71,14 +83,26 @@ void File::sync() {
 
 bool File::try_lock() { return flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK; }
 
-fs::path partial_path(const fs::path& path) { return fs::path(path) += ".partial"; }
+bool File::has_its_path() const {
+  struct stat opened {};
+  struct stat named {};
+  return fstat(descriptor_, &opened) == 0 && stat(path_.c_str(), &named) == 0 && opened.st_ino == named.st_ino;
+}
+
+fs::path new_partial_path(const fs::path& path) {
+  std::random_device chance;
+  return fs::path(path).replace_extension(fmt::format(".{:08x}{}.partial", chance(), path.extension().string()));
+}
 
 bool is_leftover_of(const fs::path& file, const fs::path& path) {
-  return file.native().starts_with(partial_path(path).native());
+  const std::string name = file.filename();
+  return name.starts_with(path.stem().string() + '.') &&
+         name.find(path.extension().string() + ".partial") != std::string::npos;
 }
 
 void replace_file(const fs::path& path, std::string_view text) {
-  const fs::path partial = partial_path(path);
+  // Only one process ever opens this name, so it need not be a new one.
+  const fs::path partial = fs::path(path) += ".partial";
   try {
     File(partial, O_WRONLY | O_CREAT | O_TRUNC).append(text);
   } catch (const Failure&) {

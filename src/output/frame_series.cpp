@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "piola/output/files.hpp"
+#include "piola/output/vtkhdf.hpp"
 #include "piola/petsc/collective.hpp"
 
 namespace piola {
@@ -18,15 +19,18 @@ constexpr std::int64_t frame_format_version = 1;
 constexpr std::string_view grid_start = "<Grid Name=\"step ";
 constexpr std::string_view grid_end = "</Grid>\n";
 
-std::string file_name(std::int64_t step) { return fmt::format("{:06}.h5", step); }
-
-std::string data_item(const std::string& file, const Dataset& dataset, std::int64_t rows) {
-  return fmt::format(R"(<DataItem Dimensions="{} {}" NumberType="{}" Precision="8" Format="HDF">{}:/{}</DataItem>)",
-                     rows, dataset.columns,
-                     std::holds_alternative<std::vector<double>>(dataset.values) ? "Float" : "Int", file, dataset.name);
+std::string file_name(std::int64_t step, FrameFormat format) {
+  return fmt::format("{:06}.{}", step, format == FrameFormat::xdmf ? "h5" : "vtkhdf");
 }
 
-/// Collective. The frame's part of the index.
+std::string data_item(const std::string& file, const Dataset& dataset, std::int64_t rows) {
+  return fmt::format(R"(<DataItem Dimensions="{} {}" NumberType="{}" Precision="{}" Format="HDF">{}:/{}</DataItem>)",
+                     rows, dataset.columns,
+                     std::holds_alternative<std::vector<std::int64_t>>(dataset.values) ? "Int" : "Float",
+                     dataset.bytes_per_number(), file, dataset.name);
+}
+
+/// Collective. The frame's entry in the XDMF index.
 std::string describe(MPI_Comm comm, const std::string& file, std::int64_t step, double time, const FieldFrame& frame) {
   const std::int64_t points = global_count(comm, frame.points.rows());
   const std::int64_t cells = global_count(comm, frame.cells.rows());
@@ -50,69 +54,102 @@ std::string describe(MPI_Comm comm, const std::string& file, std::int64_t step, 
   return text.append(grid_end);
 }
 
+/// What stands between the first `before` in a text and the next `after`; empty if either is missing.
+std::string between(const std::string& text, std::string_view before, char after) {
+  const std::size_t found = text.find(before);
+  const std::size_t end = found == std::string::npos ? found : text.find(after, found + before.size());
+  return end == std::string::npos ? "" : text.substr(found + before.size(), end - found - before.size());
+}
+
+/// The file of an entry in the XDMF index, relative to the index.
+fs::path file_of(const std::string& grid) { return between(grid, R"(Format="HDF">)", ':'); }
+
+/// The same frame's entry in the series.
+std::string series_entry(const std::string& grid) {
+  return fmt::format("\n  {{\"name\": \"{}\", \"time\": {}}}", file_of(grid).string(),
+                     between(grid, "<Time Value=\"", '"'));
+}
+
+void round_to_single(Dataset& dataset) {
+  const std::vector<double>& values = std::get<std::vector<double>>(dataset.values);
+  dataset.values = std::vector<float>(values.begin(), values.end());
+}
+
 }  // namespace
 
-FrameSeries::FrameSeries(MPI_Comm comm, fs::path index, fs::path folder, std::int64_t last_step)
-    : comm_(comm), index_(std::move(index)), folder_(std::move(folder)) {
+fs::path series_index(fs::path index) { return index.replace_extension(".vtkhdf.series"); }
+
+FrameSeries::FrameSeries(MPI_Comm comm, const fs::path& index, fs::path folder, const OutputSettings& settings,
+                         std::int64_t last_step)
+    : comm_(comm), folder_(std::move(folder)), format_(settings.format), single_precision_(settings.single_precision) {
   on_disk(comm_, [&] {
-    read_index();
-    grids_.erase(grids_.upper_bound(last_step), grids_.end());
-    std::erase_if(grids_, [&](const auto& grid) { return !fs::exists(folder_ / file_name(grid.first)); });
-    write_index();
-    if (!fs::exists(folder_)) return;
-    for (const fs::path& file : fs::directory_iterator(folder_)) {
-      const std::int64_t step = std::atoll(file.filename().c_str());
-      const fs::path frame = folder_ / file_name(step);
+    open_indices(index, last_step);
+    remove_frames_after(last_step);
+  });
+  last_step_ = on_any_rank(comm_, last_step_ == last_step) ? last_step : -1;
+}
+
+void FrameSeries::open_indices(const fs::path& index, std::int64_t last_step) {
+  const std::string text = file_contents(index);
+  std::vector<std::string> grids;
+  std::vector<std::string> series;
+  for (std::size_t start = text.find(grid_start); start != std::string::npos;
+       start = text.find(grid_start, start + 1)) {
+    const std::size_t end = text.find(grid_end, start);
+    if (end == std::string::npos) break;
+    const std::string grid = text.substr(start, end + grid_end.size() - start);
+    const std::int64_t step = std::atoll(&grid[grid_start.size()]);
+    if (step > last_step || !fs::is_regular_file(folder_ / file_of(grid).filename())) continue;
+    grids.push_back(grid);
+    if (file_of(grid).filename() == file_name(step, FrameFormat::vtkhdf)) series.push_back(series_entry(grid));
+    last_step_ = step;
+  }
+  const std::string head = fmt::format(R"(<?xml version="1.0"?>
+<Xdmf Version="3.0">
+<Domain>
+<Information Name="piola_format_version" Value="{}"/>
+<Grid Name="{}" GridType="Collection" CollectionType="Temporal">
+)",
+                                       frame_format_version, index.stem().string());
+  xdmf_.emplace(index, head, "", "\n</Grid>\n</Domain>\n</Xdmf>\n", grids);
+  series_.emplace(series_index(index), R"({"file-series-version": "1.0", "files": [)", ",", "\n]}\n", series);
+}
+
+void FrameSeries::remove_frames_after(std::int64_t last_step) const {
+  if (!fs::exists(folder_)) return;
+  for (const fs::path& file : fs::directory_iterator(folder_)) {
+    const std::int64_t step = std::atoll(file.filename().c_str());
+    for (const FrameFormat format : {FrameFormat::xdmf, FrameFormat::vtkhdf}) {
+      const fs::path frame = folder_ / file_name(step, format);
       if (is_leftover_of(file, frame) || (file == frame && step > last_step)) fs::remove(file);
     }
-  });
-  if (on_any_rank(comm_, grids_.contains(last_step))) last_step_ = last_step;
+  }
 }
 
 void FrameSeries::write(std::int64_t step, double time, FieldFrame frame) {
-  const fs::path path = folder_ / file_name(step);
+  if (single_precision_) {
+    round_to_single(frame.points);
+    for (Dataset& field : frame.point_fields) round_to_single(field);
+  }
+  const fs::path path = folder_ / file_name(step, format_);
   const std::string grid = describe(comm_, folder_.filename() / path.filename(), step, time, frame);
-  std::vector<Dataset> datasets = std::move(frame.point_fields);
+  Attributes attributes{
+      {"format", "piola frame"}, {"format_version", frame_format_version}, {"step", step}, {"time", time}};
+  std::vector<Dataset> datasets;
+  if (format_ == FrameFormat::vtkhdf) add_vtkhdf_grid(comm_, frame, attributes, datasets);
+  for (Dataset& field : frame.point_fields) datasets.push_back(std::move(field));
   for (Dataset& field : frame.cell_fields) datasets.push_back(std::move(field));
   datasets.push_back(std::move(frame.points));
   datasets.push_back(std::move(frame.cells));
 
   on_disk(comm_, [&] { fs::create_directories(folder_); });
-  write_partial_hdf5(
-      comm_, path,
-      {{"format", "piola frame"}, {"format_version", frame_format_version}, {"step", step}, {"time", time}}, datasets);
+  const fs::path partial = write_partial_hdf5(comm_, path, attributes, datasets, Durability::cached);
   on_disk(comm_, [&] {
-    fs::rename(partial_path(path), path);
-    grids_[step] = grid;
-    write_index();
+    fs::rename(partial, path);
+    xdmf_->add(grid);
+    if (format_ == FrameFormat::vtkhdf) series_->add(series_entry(grid));
   });
   last_step_ = step;
-}
-
-void FrameSeries::read_index() {
-  const std::string text = file_contents(index_);
-  for (std::size_t start = text.find(grid_start); start != std::string::npos;
-       start = text.find(grid_start, start + 1)) {
-    const std::size_t end = text.find(grid_end, start);
-    if (end == std::string::npos) break;
-    grids_[std::atoll(&text[start + grid_start.size()])] = text.substr(start, end + grid_end.size() - start);
-  }
-}
-
-void FrameSeries::write_index() const {
-  if (grids_.empty()) {
-    fs::remove(index_);
-    return;
-  }
-  std::string text = fmt::format(R"(<?xml version="1.0"?>
-<Xdmf Version="2.0">
-<Domain>
-<Information Name="piola_format_version" Value="{}"/>
-<Grid Name="{}" GridType="Collection" CollectionType="Temporal">
-)",
-                                 frame_format_version, index_.stem().string());
-  for (const auto& grid : grids_) text += grid.second;
-  replace_file(index_, text + "</Grid>\n</Domain>\n</Xdmf>\n");
 }
 
 }  // namespace piola

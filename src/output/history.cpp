@@ -84,6 +84,22 @@ bool History::holds(const std::filesystem::path& path, const HistoryMark& mark) 
   return end_of_row(file_contents(path), mark.row) != std::string::npos;
 }
 
+std::array<std::vector<std::string>, 2> History::changed_columns(const HistoryMark& mark,
+                                                                 const std::vector<std::string>& columns) {
+  const std::vector<std::string> header = split_fields(mark.header);
+  const std::vector<std::string> row = split_fields(mark.row);
+  std::vector<std::string> ended;
+  for (std::size_t place = 0; place < std::min(header.size(), row.size()); ++place) {
+    if (row[place] != "nan") ended.push_back(header[place]);
+  }
+  std::vector<std::string> added;
+  for (const std::string& column : columns) {
+    std::erase(ended, as_field(column));
+    if (std::ranges::find(header, as_field(column)) == header.end()) added.push_back(column);
+  }
+  return {ended, added};
+}
+
 void History::append(std::span<const double> values) {
   std::vector<std::string> fields(width_, "nan");
   for (std::size_t column = 0; column < values.size(); ++column) {

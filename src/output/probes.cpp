@@ -41,9 +41,19 @@ Probes::Probes(const Mesh& mesh, const std::vector<ProbeRequest>& requests) : me
                                     requests[index].name, position_text(mesh.dim, position), mesh.name,
                                     position_text(mesh.dim, nearest_mesh_point(position))));
     }
+    if (solid[index].distance < fluid[index].distance) {
+      drop_if_apart(solid[index], fluid[index]);
+    } else {
+      drop_if_apart(fluid[index], solid[index]);
+    }
     if (!solid[index].found) fixed_positions_.push_back(position);
-    probes_.push_back({requests[index].name, std::move(solid[index]), std::move(fluid[index])});
+    probes_.push_back({std::move(solid[index]), std::move(fluid[index])});
   }
+}
+
+void Probes::drop_if_apart(const Location& holder, Location& other) {
+  const double tolerance = 1e-3 * holder.height + std::min(0.2 * other.bulge, 0.02 * holder.height);
+  if (other.distance > holder.distance + tolerance) other = {};
 }
 
 std::vector<Probes::Location> Probes::locate(const std::vector<Point>& positions, Region region,
@@ -53,7 +63,7 @@ std::vector<Probes::Location> Probes::locate(const std::vector<Point>& positions
     std::size_t probe;
     PetscInt cell;
     Point xi;
-    double distance, diameter;
+    double distance, diameter, height, bulge;
   };
   std::vector<Candidate> candidates;
   std::vector<double> least(positions.size(), HUGE_VAL);
@@ -69,17 +79,28 @@ std::vector<Probes::Location> Probes::locate(const std::vector<Point>& positions
       const Point xi = map_.locate(nodes, positions[probe]);
       const double distance = norm(map_.at(nodes, xi) - positions[probe]);
       if (!(distance <= slack_of(map_, nodes))) continue;
-      candidates.push_back({probe, cell, xi, distance, map_.diameter(nodes)});
+      const double diameter = map_.diameter(nodes);
+      const double height = std::abs(map_.centre_determinant(nodes)) / std::pow(diameter, mesh_.dim - 1);
+      candidates.push_back({probe, cell, xi, distance, diameter, height, map_.bulge(nodes)});
       least[probe] = std::min(least[probe], distance);
     }
   }
   reduce_in_place(mesh_.comm, least, MPI_MIN);
 
   std::vector<Location> locations(positions.size());
-  for (std::size_t probe = 0; probe < positions.size(); ++probe) locations[probe].found = least[probe] != HUGE_VAL;
+  std::vector<double> heights(positions.size(), HUGE_VAL);
+  std::vector<double> bulges(positions.size());
   for (const Candidate& candidate : candidates) {
     if (candidate.distance > least[candidate.probe] + 1e-8 * candidate.diameter) continue;
     locations[candidate.probe].sites.push_back({candidate.cell, SamplePoints(mesh_.dim, mesh_.order, {candidate.xi})});
+    heights[candidate.probe] = std::min(heights[candidate.probe], candidate.height);
+    bulges[candidate.probe] = std::max(bulges[candidate.probe], candidate.bulge);
+  }
+  reduce_in_place(mesh_.comm, heights, MPI_MIN);
+  reduce_in_place(mesh_.comm, bulges, MPI_MAX);
+  for (std::size_t probe = 0; probe < positions.size(); ++probe) {
+    locations[probe] = {least[probe] != HUGE_VAL, least[probe], heights[probe], bulges[probe],
+                        std::move(locations[probe].sites)};
   }
   return locations;
 }
@@ -97,17 +118,15 @@ Point Probes::nearest_mesh_point(const Point& position) const {
   return {best[1], best[2], best[3]};
 }
 
-std::vector<std::string> Probes::columns() const {
-  std::vector<std::string> columns;
-  for (const Probe& probe : probes_) {
-    const auto add_vector = [&](const char* field) {
-      for (int axis = 0; axis < mesh_.dim; ++axis) columns.push_back(probe.name + field + "xyz"[axis]);
-    };
-    if (probe.solid.found) add_vector("_d");
-    add_vector("_u");
-    if (probe.fluid.found) columns.push_back(probe.name + "_p");
-  }
-  return columns;
+std::vector<std::string> Probes::suffixes(std::size_t probe) const {
+  std::vector<std::string> suffixes;
+  const auto add_vector = [&](const std::string& field) {
+    for (int axis = 0; axis < mesh_.dim; ++axis) suffixes.push_back(field + "xyz"[axis]);
+  };
+  if (probes_[probe].solid.found) add_vector("_d");
+  add_vector("_u");
+  if (probes_[probe].fluid.found) suffixes.emplace_back("_p");
+  return suffixes;
 }
 
 void Probes::append_values(const Solution& solution, std::vector<double>& row) const {
@@ -123,13 +142,13 @@ void Probes::append_values(const Solution& solution, std::vector<double>& row) c
     };
     PointValues values;
     for (const Site& site : probe.solid.sites) {
-      solution.sample(site.cell, site.point, {&values, 1});
+      solution.sample_motion(site.cell, site.point, {&values, 1});
       sum[solid_cells] += 1;
       add(displacement, values.displacement);
       add(velocity, values.velocity);
     }
     for (const Site& site : (probe.solid.found ? probe.fluid : *next_fixed++).sites) {
-      solution.sample(site.cell, site.point, {&values, 1});
+      solution.sample_motion(site.cell, site.point, {&values, 1});
       sum[fluid_cells] += 1;
       sum[pressure] += values.pressure;
       if (!probe.solid.found) add(velocity, values.velocity);

@@ -6,8 +6,9 @@
 #include <cmath>
 #include <utility>
 
+#include "piola/input/text.hpp"
 #include "piola/input/usual_options.hpp"
-#include "piola/output/restart.hpp"
+#include "piola/output/restart_notice.hpp"
 #include "piola/petsc/collective.hpp"
 
 namespace piola {
@@ -26,54 +27,92 @@ std::string rerun_text(const Case& setup, const Options& options) {
 
 }  // namespace
 
-Recorder::Recorder(const Case& setup, const Options& options, const Mesh& mesh)
-    : mesh_(mesh),
-      settings_(setup.output),
-      stepping_(setup.time),
-      options_text_(rerun_text(setup, options)),
-      outlets_(outlet_names(setup.conditions)),
-      monitors_(setup, mesh),
-      fields_(mesh),
-      progress_(setup.time) {
-  if (settings_.wall_shear) wall_shear_.emplace(mesh, *settings_.wall_shear, settings_.wall_shear_start);
+Recorder::Recorder(const Model& model, const Options& options)
+    : model_(model),
+      mesh_(model.mesh),
+      settings_(model.setup.output),
+      stepping_(model.setup.time),
+      options_text_(rerun_text(model.setup, options)),
+      problem_options_(problem_options(options)),
+      monitors_(model),
+      fields_(model.setup, mesh_),
+      progress_(stepping_) {
+  if (settings_.wall_shear) wall_shear_.emplace(mesh_, *settings_.wall_shear, settings_);
+  if (settings_.cycle_period) cycles_.emplace(mesh_, *settings_.cycle_period, model.fluid().density);
+}
+
+void Recorder::take_over(Start& start) {
+  Checkpoint& checkpoint = start.checkpoint;
+  Handover handover = match_state(model_, checkpoint.snapshot);
+  const bool goes_on = goes_on_from(checkpoint, stepping_.steady);
+  if (goes_on) {
+    const double time = checkpoint.snapshot.states.back().time;
+    step_ = checkpoint.snapshot.step;
+    time_ = saved_time_ = time;
+    if (wall_shear_) {
+      wall_shear_->resume(time, checkpoint.sums, handover);
+    } else if (checkpoint.sums.tables.contains(wall_shear_table)) {
+      handover.dropped.emplace_back("the averages of the wall shear");
+    }
+    if (cycles_) {
+      cycles_->resume(time, checkpoint.sums, handover);
+    } else if (checkpoint.sums.tables.contains(cycle_table)) {
+      handover.dropped.emplace_back("the comparison of cycles");
+    }
+    hand_over_columns(checkpoint.history, columns(), handover);
+  } else {
+    handover.begun.emplace_back("the time, the history and the frames");
+  }
+  say(mesh_.comm, restart_notice(start, goes_on, handover, problem_options_));
 }
 
 std::optional<Snapshot> Recorder::open() {
   const RunDirectory& directory = directory_.emplace(mesh_.comm, settings_.directory);
   stop_request_.emplace(mesh_.comm, settings_.max_wall_seconds);
-  std::optional<Checkpoint> start = prepare_directory(directory, settings_, stepping_.steady, mesh_);
-
-  HistoryMark mark;
-  if (start && goes_on_from(*start, stepping_.steady)) {
-    mark = start->history;
-    step_ = start->snapshot.step;
-    time_ = saved_time_ = start->snapshot.states.back().time;
-    if (wall_shear_) wall_shear_->resume(*time_, start->wall);
-  }
+  std::optional<Start> start = find_start(directory, model_.setup, mesh_);
+  prepare_directory(directory, model_.setup, mesh_, start);
+  if (start) take_over(*start);
+  const HistoryMark mark = start && time_ ? start->checkpoint.history : HistoryMark{};
   on_disk(mesh_.comm, [&] {
     history_.emplace(directory.history(), monitors_.columns(), mark);
     replace_file(directory.options(), options_text_);
   });
   const std::int64_t last_kept = time_ ? step_ : -1;
-  frames_.emplace(mesh_.comm, directory.frame_index(), directory.frames(), last_kept);
-  wall_frames_.emplace(mesh_.comm, directory.wall_index(), directory.wall_frames(), last_kept);
+  frames_.emplace(mesh_.comm, directory.frame_index(), directory.frames(), settings_, last_kept);
+  wall_frames_.emplace(mesh_.comm, directory.wall_index(), directory.wall_frames(), settings_, last_kept);
   saved_at_ = std::chrono::steady_clock::now();
   if (!start) return std::nullopt;
-  reorder_outlets(outlets_, *start);
-  return std::move(start->snapshot);
+  return std::move(start->checkpoint.snapshot);
+}
+
+bool Recorder::compare_cycles(const Solution& solution) {
+  if (!cycles_ || !cycles_->add(solution)) return false;
+  const bool repeat = cycles_->change() < settings_.cycle_rtol.value_or(0);
+  say(mesh_.comm, fmt::format("Cycle {} differs from the one before by {:.3g}{}.",
+                              periods_in(solution.time(), settings_.cycle_period.value_or(1)), cycles_->change(),
+                              repeat ? ", which is below -cycle_rtol, so the run ends" : ""));
+  return repeat;
 }
 
 bool Recorder::record(const Solution& solution, const StepReport& report, const std::function<Snapshot()>& snapshot) {
-  last_row_ = monitors_.row(solution, report);
-  on_disk(mesh_.comm, [&] { history_->append(last_row_); });
-  if (wall_shear_) wall_shear_->add(solution);
   if (report.dt > 0) say(mesh_.comm, progress_.line_after(report, solution.time()));
+  const bool cycles_repeat = compare_cycles(solution);
+  {
+    const Event::Scope scope(history_event_);
+    last_row_ = monitors_.row(solution, report, cycles_ ? cycles_->change() : 0);
+    on_disk(mesh_.comm, [&] { history_->append(last_row_); });
+  }
+  if (wall_shear_) {
+    const Event::Scope scope(shear_event_);
+    wall_shear_->add(solution);
+  }
 
   const bool wants_frame = frame_is_due(report.step, solution.time());
   step_ = report.step;
   time_ = solution.time();
   if (wants_frame) write_frames(solution);
   if (stepping_.steady) return true;
+  if (cycles_repeat) return false;
   if (checkpoint_is_due(step_)) save(snapshot());
   stop_reason_ = stop_request_->reason();
   return !stop_reason_;
@@ -88,7 +127,14 @@ void Recorder::finish(const Solution& solution, const std::function<Snapshot()>&
     say(mesh_.comm, fmt::format("Stopped by {} after step {}, at t = {:.8g}. Go on with -restart latest.",
                                 *stop_reason_, step_, solution.time()));
   }
-  say(mesh_.comm, fmt::format("The results are in {}", settings_.directory.string()));
+}
+
+void Recorder::print_results() const {
+  if (last_row_.empty()) return;
+  const std::vector<std::string> lines = monitors_.results_text(last_row_);
+  if (lines.empty()) return;
+  const std::string title = stepping_.steady ? "The steady state has" : fmt::format("At t = {:.8g}", time_.value_or(0));
+  say(mesh_.comm, title + '\n' + joined(lines, "\n"));
 }
 
 bool Recorder::frame_is_due(std::int64_t step, double time) const {
@@ -110,6 +156,7 @@ bool Recorder::checkpoint_is_due(std::int64_t step) const {
 }
 
 void Recorder::write_frames(const Solution& solution) {
+  const Event::Scope scope(frame_event_);
   if (settings_.interval != 0 && !frames_->ends_at(step_)) {
     frames_->write(step_, solution.time(), fields_.frame(solution));
   }
@@ -119,15 +166,18 @@ void Recorder::write_frames(const Solution& solution) {
 }
 
 void Recorder::save(Snapshot snapshot) {
-  Checkpoint checkpoint{std::move(snapshot), {}, wall_shear_ ? wall_shear_->sums() : WallSums{}, outlets_};
+  const Event::Scope scope(checkpoint_event_);
+  Checkpoint checkpoint{
+      .snapshot = std::move(snapshot), .traces = traces_name(model_.setup.traces), .options = problem_options_};
+  if (wall_shear_) wall_shear_->store(checkpoint.sums);
+  if (cycles_) cycles_->store(checkpoint.sums);
   on_disk(mesh_.comm, [&] {
     history_->sync();
     checkpoint.history = history_->mark();
   });
   broadcast(mesh_.comm, checkpoint.history.header);
   broadcast(mesh_.comm, checkpoint.history.row);
-  write_partial_checkpoint(directory_->checkpoint(), mesh_, checkpoint);
-  directory_->commit_checkpoint();
+  directory_->commit_checkpoint(write_partial_checkpoint(directory_->checkpoint(), mesh_, checkpoint));
   saved_time_ = checkpoint.snapshot.states.back().time;
   saved_at_ = std::chrono::steady_clock::now();
 }

@@ -2,11 +2,11 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <csignal>
 #include <vector>
 
+#include "piola/output/frame_series.hpp"
 #include "piola/petsc/collective.hpp"
 
 namespace piola {
@@ -33,16 +33,7 @@ RunDirectory::RunDirectory(MPI_Comm comm, fs::path path) : comm_(comm), path_(st
   std::signal(SIGXFSZ, SIG_IGN);
   on_disk(comm_, [&] {
     fs::create_directories(path_);
-    lock_.emplace(path_, O_RDONLY | O_DIRECTORY);
-    // The ranks of a killed mpiexec take a moment to go.
-    constexpr int patience_seconds = 3;
-    for (int waited = 0; !lock_->try_lock(); ++waited) {
-      if (waited == patience_seconds) {
-        throw output_error(
-            fmt::format("Another run is writing to {}. Give this one its own -output_dir.", path_.string()));
-      }
-      sleep(1);
-    }
+    lock_.emplace(path_);
     for (const fs::path& file : fs::directory_iterator(path_)) {
       if (is_leftover_of(file, checkpoint())) fs::remove(file);
     }
@@ -53,7 +44,9 @@ void RunDirectory::set_results_aside(bool keep_copy) const {
   on_disk(comm_, [&] {
     // Checkpoints go first: a move that is cut short must not leave one to resume from without its history.
     std::vector<fs::path> moved{previous_checkpoint(), checkpoint(), damaged_checkpoint(), options()};
-    std::vector<fs::path> series{frame_index(), frames(), wall_index(), wall_frames(), history()};
+    std::vector<fs::path> series{
+        frame_index(), frames(), wall_index(), wall_frames(), series_index(frame_index()), series_index(wall_index()),
+        history()};
     const auto is_missing = [](const fs::path& result) { return !fs::exists(result); };
     std::erase_if(moved, is_missing);
     std::erase_if(series, is_missing);
@@ -75,11 +68,12 @@ void RunDirectory::set_results_aside(bool keep_copy) const {
   });
 }
 
-void RunDirectory::commit_checkpoint() const {
+void RunDirectory::commit_checkpoint(const fs::path& partial) const {
   on_disk(comm_, [&] {
-    File(partial_path(checkpoint()), O_WRONLY).sync();
+    File(partial, O_WRONLY).sync();
     if (fs::exists(checkpoint())) fs::rename(checkpoint(), previous_checkpoint());
-    fs::rename(partial_path(checkpoint()), checkpoint());
+    fs::rename(partial, checkpoint());
+    File(path_, O_RDONLY | O_DIRECTORY).sync();
   });
 }
 

@@ -6,6 +6,7 @@
 #include "piola/element/nodal.hpp"
 #include "piola/petsc/arrays.hpp"
 #include "piola/petsc/check.hpp"
+#include "piola/physics/nodal_fields.hpp"
 #include "piola/system/points.hpp"
 
 namespace piola {
@@ -45,10 +46,7 @@ void ShearField::prepare_projection(const Mesh& mesh) {
   std::vector<double> to_low(moments.size());
   add_product(1, {mass.data(), low, low}, {moments.data(), low, rule.size()}, {to_low.data(), low, rule.size()});
 
-  const Basis basis(mesh.dim - 1, mesh.order);
-  std::vector<Point> lattice(basis.size());
-  for (int node = 0; node < basis.size(); ++node) lattice[node] = basis.position(node);
-  const SamplePoints nodes(mesh.dim - 1, mesh.order, std::move(lattice));
+  const SamplePoints nodes = node_points(mesh.dim - 1, mesh.order);
   projection_.resize(nodes.size() * rule.size());
   add_product(1, {nodes.low_values.data(), nodes.size(), low}, {to_low.data(), low, rule.size()},
               {projection_.data(), nodes.size(), rule.size()});
@@ -106,6 +104,7 @@ std::vector<Point> ShearField::sample(const Solution& solution) const {
   std::ranges::transform(nodal, counts_, nodal.begin(), std::divides());
 
   std::vector<Point> shear;
+  shear.reserve(sides_.size() * points_.size());
   for (std::size_t start = 0; start < nodal.size(); start += 3 * nodes) {
     for (int point = 0; point < points_.size(); ++point) shear.push_back(interpolate(points_, point, &nodal[start], 3));
   }

@@ -11,6 +11,7 @@
 #include "piola/petsc/option_database.hpp"
 #include "piola/piola.hpp"
 #include "piola/program/failures.hpp"
+#include "piola/program/memory.hpp"
 #include "piola/program/summary.hpp"
 #include "piola/solver/defaults.hpp"
 #include "piola/solver/simulation.hpp"
@@ -28,6 +29,10 @@ void warn_of_unused(MPI_Comm comm, const Options& options) {
   if (!warning.empty()) warn(comm, warning);
 }
 
+void say_where(const Model& model) {
+  say(model.mesh.comm, fmt::format("The results are in {}", model.setup.output.directory.string()));
+}
+
 void solve(Model& model, const Options& options, Recorder& recorder, FailureHandler& failures,
            const StepObserver& observe) {
   const std::unique_ptr<Simulation> simulation = start_simulation(model, recorder.open());
@@ -43,22 +48,34 @@ void solve(Model& model, const Options& options, Recorder& recorder, FailureHand
     });
   } catch (const std::exception&) {
     const bool can_write = failures.await_all().status() != Status::output_failed;
-    if (can_write && simulation->solution() != nullptr) recorder.finish(*simulation->solution(), snapshot);
+    if (can_write && simulation->solution() != nullptr) {
+      recorder.finish(*simulation->solution(), snapshot);
+      say_where(model);
+    }
     throw;
   }
   recorder.finish(*simulation->solution(), snapshot);
+  recorder.print_results();
 }
 
 void run_case(MPI_Comm comm, const Options& options, FailureHandler& failures, const StepObserver& observe) {
+  const double started = MPI_Wtime();
   const Case setup = read_case(comm, options);
   check_solver_types(options.petsc_options());
-  const Mesh mesh = load_mesh(comm, setup.mesh, setup.order);
+  const Mesh mesh =
+      load_mesh(comm, setup.mesh, setup.order, [&](const MeshSize& size) { check_memory(comm, setup, size); });
   Model model(setup, mesh);
   if (setup.time.steady) check_solid_is_held(model, Regime::steady);
   if (setup.prestress_pressure) check_solid_is_held(model, Regime::prestress);
-  Recorder recorder(setup, options, mesh);
+  Recorder recorder(model, options);
   say(comm, summary_text(model));
-  if (!setup.check_only) solve(model, options, recorder, failures, observe);
+  if (setup.check_only) return;
+  solve(model, options, recorder, failures, observe);
+  const double seconds = MPI_Wtime() - started;
+  say(comm,
+      fmt::format("The run took {}. Its peak memory was {}.",
+                  seconds < 10 ? fmt::format("{:.2f} s", seconds) : duration_text(seconds), peak_memory_text(comm)));
+  say_where(model);
 }
 
 }  // namespace

@@ -1,11 +1,11 @@
 #include "piola/system/measures.hpp"
 
 #include <algorithm>
-#include <limits>
 
 #include "piola/element/quadrature.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/errors.hpp"
+#include "piola/physics/nodal_fields.hpp"
 #include "piola/system/manufactured_case.hpp"
 
 namespace piola {
@@ -103,8 +103,8 @@ struct FluxSums {
 Measures::Measures(const Case& setup, const Mesh& mesh)
     : scheme_(setup.scheme),
       exact_(manufactured_solution(setup, mesh.dim)),
-      health_points_(mesh.dim, mesh.order, health_rule(mesh).points) {
-  for (const SurfaceRequest& force : setup.output.forces) force_sides_.push_back(fluid_sides(mesh, force.groups));
+      health_points_(mesh.dim, mesh.order, health_rule(mesh).points),
+      nodes_(node_points(mesh.dim, mesh.order)) {
   for (const SurfaceRequest& flux : setup.output.fluxes) flux_sides_.push_back(fluid_sides(mesh, flux.groups));
   for (int facet = 0; facet <= mesh.dim; ++facet) {
     std::vector<Point> points = facet_rule(mesh).points;
@@ -113,9 +113,9 @@ Measures::Measures(const Case& setup, const Mesh& mesh)
   }
 }
 
-std::vector<Measures::Side> Measures::fluid_sides(const Mesh& mesh, const GroupNames& groups) {
+std::vector<FluidSide> fluid_sides(const Mesh& mesh, const GroupNames& groups) {
   const std::vector<bool> selected = mesh.select_facets(groups);
-  std::vector<Side> sides;
+  std::vector<FluidSide> sides;
   for (PetscInt cell = 0; cell < std::ssize(mesh.cells); ++cell) {
     if (mesh.cells[cell].region != Region::fluid) continue;
     for (int f = 0; f <= mesh.dim; ++f) {
@@ -133,48 +133,51 @@ Health Measures::health(const Solution& solution, double dt) const {
   const Mesh& mesh = solution.mesh();
   const Quadrature& rule = health_rule(mesh);
   std::vector<PointValues> values(rule.size());
+  std::vector<double> displacements(static_cast<std::size_t>(nodes_.size()) * mesh.dim);
   double divergence = 0;
-  double least_ratio = std::numeric_limits<double>::infinity();
+  Health health{.min_jacobian = HUGE_VAL};
   StepNorms norms(mesh.dim);
   for (PetscInt cell = 0; cell < std::ssize(mesh.cells); ++cell) {
+    const Region region = mesh.cells[cell].region;
+    solution.node_displacements(cell, displacements);
     solution.sample_motion(cell, health_points_, values);
+    double least_ratio = least_volume_ratio(mesh.dim, nodes_, mesh.cell_nodes(cell), displacements);
     double initial_volume = 0;
     double volume = 0;
     for (int q = 0; q < rule.size(); ++q) {
       const PointValues& at = values[q];
       const double initial = rule.weights[q] * std::abs(determinant(at.initial_map));
-      const double moved = initial * determinant(identity_tensor + at.displacement_gradient);
+      const double ratio = determinant(identity_tensor + at.displacement_gradient);
       initial_volume += initial;
-      volume += moved;
-      if (mesh.cells[cell].region != Region::fluid) continue;
-      divergence += std::abs(moved) * at.divergence * at.divergence;
+      volume += initial * ratio;
+      least_ratio = std::min(least_ratio, ratio);
+      if (region != Region::fluid) continue;
+      divergence += std::abs(initial * ratio) * at.divergence * at.divergence;
       norms.include(at.mesh_velocity_gradient, dt);
     }
-    least_ratio = std::min(least_ratio, volume / initial_volume);
+    health.min_jacobian = std::min(health.min_jacobian, volume / initial_volume);
+    Compression& worst = health.compression.at(static_cast<int>(region));
+    if (least_ratio < worst.ratio) worst = {least_ratio, cell};
   }
-  return {std::sqrt(global_sum(mesh.comm, divergence)), global_min(mesh.comm, least_ratio),
-          norms.step_over_bound(mesh.comm, scheme_, dt)};
-}
-
-std::vector<Point> Measures::forces(const Solution& solution) const {
-  std::vector<Point> forces;
-  for (const std::vector<Side>& sides : force_sides_) {
-    Point force{};
-    for (const Side& side : sides) force = force + solution.facet_force(side.cell, side.facet);
-    reduce_in_place(solution.mesh().comm, force, MPI_SUM);
-    forces.push_back(force);
+  std::array least{health.compression[0].ratio, health.compression[1].ratio, health.min_jacobian};
+  reduce_in_place(mesh.comm, least, MPI_MIN);
+  for (const int region : {0, 1}) {
+    if (least[region] < health.compression[region].ratio) health.compression[region] = {least[region], -1};
   }
-  return forces;
+  health.min_jacobian = least[2];
+  health.div_l2 = std::sqrt(global_sum(mesh.comm, divergence));
+  health.stability = norms.step_over_bound(mesh.comm, scheme_, dt);
+  return health;
 }
 
 std::vector<Flux> Measures::fluxes(const Solution& solution) const {
   const Quadrature& rule = facet_rule(solution.mesh());
   std::vector<FacetValues> values(rule.size());
   std::vector<Flux> fluxes;
-  for (const std::vector<Side>& sides : flux_sides_) {
+  for (const std::vector<FluidSide>& sides : flux_sides_) {
     FluxSums integrals;
-    for (const Side& side : sides) {
-      solution.sample_facet(side.cell, side.facet, facet_points_[side.facet], values);
+    for (const FluidSide& side : sides) {
+      solution.sample_traces(side.cell, side.facet, facet_points_[side.facet], values);
       for (int q = 0; q < rule.size(); ++q) integrals.include(values[q], rule.weights[q], side.inner);
     }
     reduce_in_place(solution.mesh().comm, integrals.sums, MPI_SUM);

@@ -2,6 +2,7 @@
 
 #include "piola/element/quadrature.hpp"
 #include "piola/petsc/collective.hpp"
+#include "piola/physics/nodal_fields.hpp"
 #include "piola/system/measures.hpp"
 
 namespace piola {
@@ -76,13 +77,6 @@ Tensor solid_velocity_gradient(std::span<const PointValues> at_nodes, const Samp
   return along_xi * inverse(initial_map);
 }
 
-SamplePoints node_points(const Mesh& mesh) {
-  const Basis basis(mesh.dim, mesh.order);
-  std::vector<Point> positions(basis.size());
-  for (int node = 0; node < basis.size(); ++node) positions[node] = basis.position(node);
-  return {mesh.dim, mesh.order, positions};
-}
-
 }  // namespace
 
 std::optional<Errors> Measures::errors(const Solution& solution) const {
@@ -91,7 +85,7 @@ std::optional<Errors> Measures::errors(const Solution& solution) const {
   // An error is close to a polynomial of one degree more than the fields'.
   const Quadrature& rule = simplex_quadrature(mesh.dim, 2 * mesh.order + 3);
   const SamplePoints points(mesh.dim, mesh.order, rule.points);
-  const SamplePoints nodes = node_points(mesh);
+  const SamplePoints nodes = node_points(mesh.dim, mesh.order);
   std::vector<PointValues> values(rule.size());
   std::vector<PointValues> at_nodes(nodes.node_count);
 

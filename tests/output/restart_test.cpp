@@ -25,6 +25,10 @@ void expect_step(const std::optional<Snapshot>& found, const Mesh& mesh, std::in
     EXPECT_EQ(snapshot.states[index].closures, expected.states[index].closures);
     EXPECT_EQ(snapshot.states[index].lumped, expected.states[index].lumped);
   }
+  EXPECT_EQ(snapshot.rate.value_or(StoredState{}).closures, expected.rate.value_or(StoredState{}).closures);
+  EXPECT_EQ(snapshot.rate.value_or(StoredState{}).lumped, expected.rate.value_or(StoredState{}).lumped);
+  EXPECT_EQ(snapshot.integrator, expected.integrator);
+  EXPECT_EQ(snapshot.numbers, expected.numbers);
 }
 
 void rewrite(const fs::path& path, const std::string& bytes) {
@@ -54,13 +58,31 @@ TEST(ParallelRestart, ReadsWhatAnotherNumberOfRanksWrote) {
   ScriptedRun run(3);
   const Mesh whole = load_mesh(PETSC_COMM_SELF, mesh_test::shipped("cube.geo"), 2);
   const fs::path file = run.scratch.path("file.h5");
-  write_partial_checkpoint(file, run.mesh, {scripted_snapshot(run.mesh, 3, 0.25), {}, {}});
-  expect_step(read_checkpoint(partial_path(file), whole).snapshot, whole, 3);
-  MPI_Barrier(run.mesh.comm);
-  on_first_rank(run.mesh.comm, [&] {
-    write_partial_checkpoint(file, whole, {scripted_snapshot(whole, 5, 0.25), {}, {}});
-  });
-  expect_step(read_checkpoint(partial_path(file), run.mesh).snapshot, run.mesh, 5);
+  const fs::path by_all = write_partial_checkpoint(file, run.mesh, {scripted_snapshot(run.mesh, 3, 0.25)});
+  expect_step(read_checkpoint(by_all, whole).snapshot, whole, 3);
+  std::string by_one;
+  on_first_rank(run.mesh.comm,
+                [&] { by_one = write_partial_checkpoint(file, whole, {scripted_snapshot(whole, 5, 0.25)}); });
+  broadcast(run.mesh.comm, by_one);
+  EXPECT_NE(by_one, by_all);
+  expect_step(read_checkpoint(by_one, run.mesh).snapshot, run.mesh, 5);
+}
+
+TEST(ParallelRestart, GivesAnotherMeshTheNewestStateWithItsCells) {
+  ScriptedRun run(3);
+  run.run_to(2);
+  const Mesh whole = load_mesh(PETSC_COMM_SELF, mesh_test::shipped("cube.geo"), 2);
+  const EarlierState earlier = read_earlier_state(run.mesh.comm, run.path("checkpoint.h5"));
+  EXPECT_EQ(std::pair(earlier.dim, earlier.order), std::pair(3, 2));
+  EXPECT_EQ(earlier.state.time, 0.5);
+  EXPECT_EQ(global_count(run.mesh.comm, std::ssize(earlier.regions)), whole.cells.size());
+  const double* closure = earlier.state.closures.data();
+  for (std::size_t index = 0; index < earlier.regions.size(); ++index) {
+    const auto id = static_cast<PetscInt>(*closure - 2000);
+    ASSERT_EQ(earlier.regions[index], whole.cells.at(id).region);
+    EXPECT_TRUE(std::ranges::equal(std::span(earlier.nodes).subspan(30 * index, 30), whole.cell_nodes(id)));
+    closure += earlier.regions[index] == Region::fluid ? 3 : 2;
+  }
 }
 
 TEST(ParallelRestart, NoChangedByteAndNoCutGoesUnnoticed) {
@@ -85,7 +107,7 @@ TEST(ParallelRestart, NoChangedByteAndNoCutGoesUnnoticed) {
   EXPECT_GT(noticed, 50);
 }
 
-TEST(ParallelRestart, FallsBackToTheOlderCheckpointAndThenToTheStart) {
+TEST(ParallelRestart, FallsBackToTheOlderCheckpointButNeverToTheStart) {
   ScriptedRun run;
   run.setup.output.restart_latest = true;
   run.setup.output.checkpoint_interval = 2;
@@ -98,8 +120,9 @@ TEST(ParallelRestart, FallsBackToTheOlderCheckpointAndThenToTheStart) {
 
   rewrite(run.path("checkpoint.h5"), "");
   rewrite(run.path("checkpoint.previous.h5"), "");
-  EXPECT_FALSE(run.run_to(1));
-  EXPECT_EQ(run.history("earlier-1/history.csv")["step"].size(), 4);
+  EXPECT_SAYS(run.failure(), "checkpoint.previous.h5 is damaged");
+  EXPECT_EQ(run.history()["step"].size(), 4);
+  EXPECT_FALSE(fs::exists(run.path("earlier-1")));
 }
 
 TEST(ParallelRestart, RefusesAnotherMeshOrOrderAndChangesNothing) {

@@ -51,7 +51,8 @@ TEST(ParallelProbes, OnACurvedInterfaceAreMaterialPoints) {
     const Mesh mesh = mesh_test::load(scratch.write("ring.geo", ring + rest + "\n"), 2);
     std::vector<ProbeRequest> requests(12);
     for (int i = 0; i < 12; ++i) requests[i].position = {std::cos(i / 2.0), std::sin(i / 2.0), 0.21};
-    EXPECT_EQ(Probes(mesh, requests).columns().size(), 12 * (2 * dim + 1));
+    const Probes probes(mesh, requests);
+    for (int i = 0; i < 12; ++i) EXPECT_EQ(probes.suffixes(i).size(), 2 * dim + 1);
   }
 }
 
@@ -138,6 +139,7 @@ TEST(ParallelWallShear, AveragesFromItsStartAndThroughARestart) {
     }
     for (const double tawss : field("tawss")) ASSERT_NEAR(tawss, 0.68 / 1.6, 1e-12);
     for (const double osi : field("osi")) ASSERT_NEAR(osi, (1 - 0.32 / 0.68) / 2, 1e-12);
+    for (const double rrt : field("rrt")) ASSERT_NEAR(rrt, 5, 1e-10);
 
     const std::vector<double> points = field("points");
     const std::vector<double> cells = field("cells");
@@ -163,10 +165,26 @@ TEST(ParallelWallShear, BeginsAnewWhenItsStartChanges) {
   for (const double tawss : run.dataset("wall-frames/000008.h5", "tawss")) ASSERT_NEAR(tawss, 0.5, 1e-12);
 }
 
+// The last whole cycle is [0.9, 1.8], over which t - 1 has the mean 0.35.
+TEST(ParallelWallShear, AveragesOverTheLastWholeCycleAndThroughARestart) {
+  ScriptedRun run;
+  run.setup.output.wall_shear = {"-wall_shear", {"interface"}};
+  run.setup.output.cycle_period = 0.9;
+  run.setup.output.wall_shear_by_cycle = true;
+  run.setup.output.restart_latest = true;
+  for (const int step : {5, 8, 9}) run.run_to(step);
+  for (const auto& [file, mean] : {std::pair{"wall-frames/000005.h5", -0.55}, {"wall-frames/000009.h5", 0.35}}) {
+    for (const double rrt : run.dataset(file, "rrt")) ASSERT_NEAR(rrt, 1 / std::abs(mean), 1e-10);
+    EXPECT_NEAR(run.dataset(file, "mean_wall_shear")[1], mean, 1e-12);
+  }
+  EXPECT_NEAR(run.dataset("wall-frames/000009.h5", "wall_shear")[1], 1.25, 1e-12);
+}
+
 TEST(ParallelRecorder, GivesEveryRankTheRowThatItWrote) {
   ScriptedRun run;
   run.setup.output.probes = {{"f", {0.1, 0.1}}};
-  Recorder recorder(run.setup, Options(), run.mesh);
+  const Model model(run.setup, run.mesh);
+  Recorder recorder(model, Options());
   recorder.open();
   recorder.record(ScriptedSolution(run.mesh, 0), {.wall_seconds = 1.0 + rank_of(run.mesh.comm)}, {});
   auto history = run.history();
@@ -183,10 +201,33 @@ TEST(History, KeepsNamesAsTextAndNumbersToTheLastBit) {
   EXPECT_EQ(file_contents(scratch.path("history.csv")), "'=1+1,\"a,\"\"b\"\"\",c\n100000,0.30000000000000004,nan\n");
 }
 
+TEST(GrowingIndex, IsWholeAfterEachEntryAndIsSeldomWrittenAnew) {
+  const mesh_test::Scratch scratch;
+  const std::filesystem::path path = scratch.path("index");
+  GrowingIndex index(path, "[", ",", "]", {});
+  EXPECT_FALSE(std::filesystem::exists(path));
+  std::string expected;
+  std::size_t size = 0;
+  std::size_t rewritten = 0;
+  for (int number = 0; number < 300; ++number) {
+    const std::string entry(number == 7 ? 5000 : 100 + number, static_cast<char>('a' + number % 26));
+    index.add(entry);
+    expected += (number == 0 ? "[" : ",") + entry;
+    std::string text = file_contents(path);
+    if (std::exchange(size, text.size()) != text.size()) rewritten += size;
+    std::erase(text, ' ');
+    ASSERT_EQ(text, expected + "]");
+  }
+  EXPECT_LT(rewritten, 6 * expected.size());
+}
+
 TEST(Progress, EstimatesTheTimeToTheNearerLimit) {
   const StepReport report{.step = 10, .dt = 0.1, .wall_seconds = 2};
-  EXPECT_SAYS(Progress({.end = 10, .max_steps = {}}).line_after(report, 1), " 3 min 00 s left");
-  EXPECT_SAYS(Progress({.end = 10, .max_steps = 30}).line_after(report, 1), " 40 s left");
+  TimeSettings settings;
+  settings.end = 10;
+  EXPECT_SAYS(Progress(settings).line_after(report, 1), " 3 min 00 s left");
+  settings.max_steps = 30;
+  EXPECT_SAYS(Progress(settings).line_after(report, 1), " 40 s left");
   EXPECT_EQ(duration_text(94020), "26 h 07 min");
 }
 

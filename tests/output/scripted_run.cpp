@@ -4,6 +4,8 @@
 
 #include <sstream>
 
+#include "piola/input/text.hpp"
+
 namespace piola::output_test {
 namespace {
 
@@ -56,8 +58,8 @@ void ScriptedSolution::sample_facet(PetscInt cell, int facet, const SamplePoints
 
 Snapshot scripted_snapshot(const Mesh& mesh, std::int64_t step, double dt) {
   Snapshot snapshot{.step = step, .next_dt = dt, .fluid_width = 3, .solid_width = 2, .states = {}};
-  for (const double level : {step - 1.0, step + 0.0}) {
-    StoredState state{level * dt, {}, {level, 1 / 3.0}};
+  for (const double level : {step - 1.0, step + 0.0, step + 0.5}) {
+    StoredState state{level * dt, {}, {{"level", level}, {"third", 1 / 3.0}}};
     for (const Cell& cell : mesh.cells) {
       for (int i = 0; i < (cell.region == Region::fluid ? 3 : 2); ++i) {
         state.closures.push_back(1000 * level + static_cast<double>(cell.id) + i / 7.0);
@@ -65,19 +67,28 @@ Snapshot scripted_snapshot(const Mesh& mesh, std::int64_t step, double dt) {
     }
     snapshot.states.push_back(state);
   }
+  snapshot.rate = snapshot.states.back();
+  snapshot.states.pop_back();
+  snapshot.integrator = "alpha";
+  snapshot.numbers = {{"damping", 0.7}};
   return snapshot;
 }
 
 ScriptedRun::ScriptedRun(int dim, int order)
-    : mesh(mesh_test::load(mesh_test::shipped(dim == 2 ? "square.geo" : "cube.geo", dim == 2 ? 0.25 : 1), order)) {
+    : setup(read_case(
+          PETSC_COMM_WORLD,
+          read_options(PETSC_COMM_WORLD,
+                       split_at("-mesh square.geo -fluid_density 1 -fluid_viscosity 1 -solid_density 1 -solid_mu 1 "
+                                "-solid_lambda 1 -ts_dt 0.25 -ts_max_time 2",
+                                ' ')))),
+      mesh(mesh_test::load(mesh_test::shipped(dim == 2 ? "square.geo" : "cube.geo", dim == 2 ? 0.25 : 1), order)) {
   setup.order = order;
-  setup.time.step = 0.25;
-  setup.time.end = 2;
   setup.output.directory = scratch.path("output");
 }
 
 std::optional<Snapshot> ScriptedRun::run_to(std::int64_t last_step, bool finish) {
-  Recorder recorder(setup, Options(), mesh);
+  const Model model(setup, mesh);
+  Recorder recorder(model, Options());
   std::optional<Snapshot> resumed = recorder.open();
   const double dt = setup.time.step;
   std::int64_t step = resumed && !resumed->steady && !setup.time.steady ? resumed->step : -1;

@@ -21,7 +21,9 @@ class ScriptedSolution : public Solution {
   void sample(PetscInt cell, const SamplePoints& points, std::span<PointValues> values) const override;
   void node_displacements(PetscInt cell, std::span<double> displacements) const override;
   void sample_facet(PetscInt cell, int facet, const SamplePoints& points, std::span<FacetValues> values) const override;
-  [[nodiscard]] Point facet_force(PetscInt /*cell*/, int /*facet*/) const override { return {}; }
+  void trace_forces(std::span<const PetscInt> /*cells*/, std::span<double> /*forces*/) const override {}
+  [[nodiscard]] Point reaction(const std::vector<bool>& /*group_sets*/) const override { return {}; }
+  [[nodiscard]] double lumped(int /*number*/) const override { return 0; }
   [[nodiscard]] double energy() const override { return time_; }
 
  private:
@@ -29,7 +31,7 @@ class ScriptedSolution : public Solution {
   double time_;
 };
 
-/// Two states whose numbers tell their step, cell and place.
+/// Two states and a rate whose numbers tell their step, cell and place.
 Snapshot scripted_snapshot(const Mesh& mesh, std::int64_t step, double dt);
 
 /// A case on the unit square or cube that writes into a scratch folder, with steps of 1/4.

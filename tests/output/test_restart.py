@@ -93,4 +93,8 @@ def test_a_checkpoint_of_format_1_still_opens(piola):
     """The file is the checkpoint of this case at step 3. Once released, it must never be written anew."""
     case = [*PUMP, "-mesh", DATA / "square.msh", "-probe_wall 0.5,0.6 -wall_shear interface -ts_max_steps 6"]
     resumed = piola(*case, "-restart", DATA / "format-1.h5")
-    assert_same_history(resumed.history, piola(*case, "-output_dir unbroken").history, first_row=3)
+    unbroken = piola(*case, "-output_dir unbroken").history
+    # The stored row is older than this column.
+    assert np.isnan(resumed.history["min_jacobian_point"][0])
+    resumed.history["min_jacobian_point"][0] = unbroken["min_jacobian_point"][3]
+    assert_same_history(resumed.history, unbroken, first_row=3)

@@ -26,11 +26,15 @@ class GivenSolution : public Solution {
       values[q] = {.normal = normal(cell, facet), .velocity = inside.velocity, .pressure = inside.pressure};
     }
   }
-  /// That of a unit pressure.
-  [[nodiscard]] Point facet_force(PetscInt cell, int facet) const override {
-    return 1.0 / (mesh_.dim - 1) * normal(cell, facet);
+  void trace_forces(std::span<const PetscInt> /*cells*/, std::span<double> /*forces*/) const override {}
+  [[nodiscard]] Point reaction(const std::vector<bool>& /*group_sets*/) const override { return {}; }
+  [[nodiscard]] double lumped(int /*number*/) const override { return 0; }
+  void node_displacements(PetscInt cell, std::span<double> displacements) const override {
+    const Basis basis(mesh_.dim, mesh_.order);
+    for (int node = 0; node < basis.size(); ++node) {
+      store_point(at(cell, basis.position(node)).displacement, &displacements[node * mesh_.dim], mesh_.dim);
+    }
   }
-  void node_displacements(PetscInt /*cell*/, std::span<double> /*displacements*/) const override {}
   [[nodiscard]] double energy() const override { return 0; }
 
  private:
@@ -94,9 +98,21 @@ TEST_P(ParallelMeasures, HealthOfASwellingFluid) {
   EXPECT_EQ(Measures(setup, mesh).health(solution, 0).stability, 0);
 }
 
-TEST_P(ParallelMeasures, ForcesAndFluxes) {
+// The displacement -0.4 X^2 along x gives the ratio 1 - 0.8 X, which is least at the right end of each region.
+TEST_P(ParallelMeasures, CompressionIsTakenAtPoints) {
   const Mesh mesh = load(2);
-  setup.output.forces = {{"lid", {"-force_lid", {"top", "interface"}}}};
+  const GivenSolution solution(mesh, [](Region, PointValues& at) {
+    at.displacement[0] = -0.4 * at.initial_position[0] * at.initial_position[0];
+    at.displacement_gradient[0][0] = -0.8 * at.initial_position[0];
+  });
+  const Health health = Measures(setup, mesh).health(solution, 0);
+  EXPECT_NEAR(health.compression[0].ratio, 0.6, 1e-11);
+  EXPECT_NEAR(health.compression[1].ratio, 0.2, 1e-11);
+  EXPECT_GT(health.min_jacobian, 0.21);
+}
+
+TEST_P(ParallelMeasures, Fluxes) {
+  const Mesh mesh = load(2);
   setup.output.fluxes = {{"in", {"-flux_in", {"left"}}}, {"lid", {"-flux_lid", {"top"}}}};
   const GivenSolution solution(mesh, [](Region, PointValues& at) {
     const auto [x, y, z] = at.initial_position;
@@ -104,7 +120,6 @@ TEST_P(ParallelMeasures, ForcesAndFluxes) {
     at.pressure = x + y;
   });
   const Measures measures(setup, mesh);
-  EXPECT_LT(norm(measures.forces(solution).at(0) - Point{1, 0.5, 0}), 1e-13);
   const std::vector<Flux> fluxes = measures.fluxes(solution);
   EXPECT_NEAR(fluxes.at(0).flow_rate, -1.0 / 3, 1e-13);
   EXPECT_NEAR(fluxes.at(0).mean_pressure, 0.5, 1e-13);
@@ -112,7 +127,7 @@ TEST_P(ParallelMeasures, ForcesAndFluxes) {
   EXPECT_NEAR(fluxes.at(1).mean_pressure, 1.25, 1e-13);
   EXPECT_FALSE(measures.errors(solution));
 
-  setup.output.forces = {{"dry", {"-force_dry", {"right"}}}};
+  setup.output.fluxes = {{"dry", {"-flux_dry", {"right"}}}};
   EXPECT_THROW(Measures(setup, mesh), Failure);
 }
 

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <stdexcept>
+#include <string>
 
 #include "piola/output/history.hpp"
 #include "piola/output/keyed_rows.hpp"
@@ -10,23 +12,25 @@
 
 namespace piola {
 
-/// The running sums of the wall shear stress.
-struct WallSums {
-  double start = 0;     ///< -wall_shear_start
-  double duration = 0;  ///< the time that they cover
-  KeyedRows facets;     ///< keyed by `facet_key`; as read, on any rank
-};
+/// What the averages in time and over cycles have gathered, by name.
+struct RunningSums {
+  std::map<std::string, double> numbers;    ///< the same on all ranks
+  std::map<std::string, KeyedRows> tables;  ///< the same names and widths on all ranks; as read, any rank has any row
 
-/// The key of a facet of a cell.
-constexpr std::int64_t facet_key(std::int64_t cell_id, int facet) { return 4 * cell_id + facet; }
+  /// 0 for one that is not there.
+  [[nodiscard]] double number(const std::string& name) const { return numbers.contains(name) ? numbers.at(name) : 0; }
+  /// Collective. The stored rows with the keys of `like`; unset unless the table has them all, and as wide.
+  [[nodiscard]] std::optional<KeyedRows> rows_like(MPI_Comm comm, const std::string& table, const KeyedRows& like,
+                                                   std::int64_t key_count) const;
+};
 
 /// All that a run needs to go on. docs/output.md describes the file.
 struct Checkpoint {
   Snapshot snapshot;
-  HistoryMark history;
-  WallSums wall;
-  /// The groups of the outlets, in the order of their unknowns. Empty for a file that does not name them.
-  std::vector<std::string> outlets{};
+  HistoryMark history{};
+  RunningSums sums{};
+  std::string traces = "facet";  ///< as -traces names them
+  std::string options{};         ///< those that state the problem, one a line; empty if not known
 };
 
 /// A file that is not a whole checkpoint. It is thrown on all ranks.
@@ -35,10 +39,15 @@ class DamagedCheckpoint : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// Collective. Writes it under `partial_path(path)`.
-void write_partial_checkpoint(const std::filesystem::path& path, const Mesh& mesh, const Checkpoint& checkpoint);
+/// Collective. Writes it under a `new_partial_path(path)`, which it returns.
+std::filesystem::path write_partial_checkpoint(const std::filesystem::path& path, const Mesh& mesh,
+                                               const Checkpoint& checkpoint);
 
 /// Collective, on any number of ranks. Throws DamagedCheckpoint, or an input error for another mesh, order or format.
 Checkpoint read_checkpoint(const std::filesystem::path& path, const Mesh& mesh);
+
+/// Collective. The newest state of a checkpoint of any mesh. Throws DamagedCheckpoint, or an input error for a format
+/// that does not hold the mesh.
+EarlierState read_newest_state(MPI_Comm comm, const std::filesystem::path& path);
 
 }  // namespace piola

@@ -33,13 +33,18 @@ class Drawing {
 /// A field that is filled point by point.
 class PointField {
  public:
-  PointField(const char* name, int components) : name_(name), components_(components) {}
+  PointField(const char* name, int components, std::size_t points) : name_(name), components_(components) {
+    values_.reserve(components * points);
+  }
 
   void add(double value) { values_.push_back(value); }
-  void add(const Point& vector) { values_.insert(values_.end(), vector.begin(), vector.end()); }
+  void add(const Point& vector) {
+    for (const double component : vector) add(component);
+  }
   void add(const Tensor& tensor) {
     for (const Point& row : tensor) add(row);
   }
+  void add_zeros(std::size_t points) { values_.resize(values_.size() + points * components_); }
   Dataset release() { return {name_, components_, std::move(values_)}; }
 
  private:

@@ -29,20 +29,25 @@ class File {
 
   /// Adds all of `bytes` at the end, or else nothing.
   void append(std::string_view bytes);
+  /// Replaces the bytes from `offset` on.
+  void write_at(std::int64_t offset, std::string_view bytes);
   /// Claims the space to grow to `size` bytes, so that writing them cannot meet a full disk.
   void reserve(std::int64_t size);
   /// Returns when the contents would survive a power cut.
   void sync();
   /// False while another process holds the lock. True also on a file system without locks.
   bool try_lock();
+  /// False once its path has been removed or given to another file.
+  [[nodiscard]] bool has_its_path() const;
 
  private:
   std::filesystem::path path_;
   int descriptor_;
 };
 
-/// Where a file is written before it takes its name.
-std::filesystem::path partial_path(const std::filesystem::path& path);
+/// A name under which to write a file before it takes its own: STEM.TOKEN.EXTENSION.partial. It is never the same
+/// twice, since a client of a network file system may remember an old name for a file that has been renamed.
+std::filesystem::path new_partial_path(const std::filesystem::path& path);
 
 /// Whether `file` remains of a killed attempt to write `path`: the partial file, or one that MPI keeps beside it.
 bool is_leftover_of(const std::filesystem::path& file, const std::filesystem::path& path);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <optional>
 #include <span>
@@ -24,6 +25,10 @@ class History {
 
   /// Whether the file has the mark's row.
   static bool holds(const std::filesystem::path& path, const HistoryMark& mark);
+
+  /// The columns with a value in the mark's row that are not among `columns`, and those of `columns` that it lacks.
+  static std::array<std::vector<std::string>, 2> changed_columns(const HistoryMark& mark,
+                                                                 const std::vector<std::string>& columns);
 
   /// One value for each of the columns. They read back to the same bits.
   void append(std::span<const double> values);

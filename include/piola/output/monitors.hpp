@@ -1,10 +1,12 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <vector>
 
 #include "piola/output/probes.hpp"
 #include "piola/system/measures.hpp"
+#include "piola/system/measures_loads.hpp"
 
 namespace piola {
 
@@ -12,17 +14,36 @@ namespace piola {
 class Monitors {
  public:
   /// Throws an input error for a probe outside the mesh, an unknown group, or two columns of one name.
-  Monitors(const Case& setup, const Mesh& mesh);
+  explicit Monitors(const Model& model);
 
   [[nodiscard]] const std::vector<std::string>& columns() const { return columns_; }
-  /// Warns the first time that the step is above the bound of stability.
-  std::vector<double> row(const Solution& solution, const StepReport& report);
+  /// Warns the first time that the step is above the bound of stability, and that a cell is about to fold.
+  std::vector<double> row(const Solution& solution, const StepReport& report, double cycle_change);
+  /// Not collective. The values of a row that the user asked for, with a line for each probe, force and so on.
+  [[nodiscard]] std::vector<std::string> results_text(const std::vector<double>& row) const;
 
  private:
+  /// Consecutive columns that belong to one request.
+  struct Result {
+    const char* kind;
+    std::size_t first, count;
+  };
+
+  void add_column(const std::string& name);
+  /// Adds the columns `name` + each suffix.
+  void add_result(const char* kind, const std::string& name, const std::vector<std::string>& suffixes);
+  void warn_of_long_step(const Health& health, double time);
+  void warn_of_compression(Region region, const Compression& compression, double time);
+
+  const Model& model_;
   Measures measures_;
   Probes probes_;
+  std::vector<FluidLoad> forces_, torques_;
+  std::vector<std::vector<bool>> reactions_;  ///< the group sets of each
   std::vector<std::string> columns_;
-  bool warned_ = false;
+  std::vector<Result> results_;
+  bool warned_of_step_ = false;
+  std::array<double, 2> warn_below_;  ///< by Region, the ratio of volumes for the next warning
 };
 
 }  // namespace piola

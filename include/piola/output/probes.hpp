@@ -16,7 +16,8 @@ class Probes {
   /// Collective. Throws an input error for a point outside the mesh.
   Probes(const Mesh& mesh, const std::vector<ProbeRequest>& requests);
 
-  [[nodiscard]] std::vector<std::string> columns() const;
+  /// What follows a probe's name in each of its columns.
+  [[nodiscard]] std::vector<std::string> suffixes(std::size_t probe) const;
   /// Collective. One value for each column.
   void append_values(const Solution& solution, std::vector<double>& row) const;
 
@@ -28,14 +29,18 @@ class Probes {
   };
   /// The cells of a region at a position.
   struct Location {
-    bool found = false;  ///< on any rank
+    bool found = false;   ///< on any rank
+    double distance = 0;  ///< of the position from them
+    double height = 0;    ///< of the thinnest of them
+    double bulge = 0;     ///< of the most curved of them
     std::vector<Site> sites;
   };
   struct Probe {
-    std::string name;
     Location solid, fluid;  ///< at the start
   };
 
+  /// A position that one region holds is also on the other only if that is close by the measure of its own cells.
+  static void drop_if_apart(const Location& holder, Location& other);
   /// Collective. Looks in the initial mesh, or in the one that a solution has moved.
   [[nodiscard]] std::vector<Location> locate(const std::vector<Point>& positions, Region region,
                                              const Solution* moved) const;

@@ -8,52 +8,65 @@
 
 #include "piola/input/options.hpp"
 #include "piola/output/checkpoint.hpp"
+#include "piola/output/cycles.hpp"
 #include "piola/output/fields.hpp"
 #include "piola/output/history.hpp"
 #include "piola/output/monitors.hpp"
 #include "piola/output/progress.hpp"
+#include "piola/output/restart.hpp"
 #include "piola/output/run_directory.hpp"
 #include "piola/output/stop_request.hpp"
 #include "piola/output/wall_shear.hpp"
+#include "piola/petsc/event.hpp"
 
 namespace piola {
 
 /// Writes all the results of a run. Every call is collective.
 class Recorder {
  public:
-  /// Validates the probes and the groups, and touches no file. The mesh must outlive it.
-  Recorder(const Case& setup, const Options& options, const Mesh& mesh);
+  /// Validates the probes and the groups, and touches no file. The model must outlive it.
+  Recorder(const Model& model, const Options& options);
 
   /// Prepares the output folder, and returns the state that -restart names. A transient run goes on from a transient
   /// state; from or into a steady one, the results begin anew.
   std::optional<Snapshot> open();
 
   /// Call it for the initial state, unless the run goes on, and after each step; in a steady run, once. `snapshot` is
-  /// called when a checkpoint is due. False when a signal or -max_wall_time asks the run to stop.
+  /// called when a checkpoint is due. False when a signal or -max_wall_time asks the run to stop, or the cycles repeat.
   bool record(const Solution& solution, const StepReport& report, const std::function<Snapshot()>& snapshot);
 
   /// Writes the checkpoint and the fields of the last good state.
   void finish(const Solution& solution, const std::function<Snapshot()>& snapshot);
+
+  /// Prints the values of the last row that the user asked for.
+  void print_results() const;
 
   /// The names of history.csv's columns, and their values at the last `record`. The same on all ranks; not collective.
   [[nodiscard]] const std::vector<std::string>& columns() const { return monitors_.columns(); }
   [[nodiscard]] const std::vector<double>& last_row() const { return last_row_; }
 
  private:
+  /// Takes over the checkpoint's step and sums, and says what was taken.
+  void take_over(Start& start);
+  /// Returns whether the cycles now repeat.
+  bool compare_cycles(const Solution& solution);
   [[nodiscard]] bool frame_is_due(std::int64_t step, double time) const;
   [[nodiscard]] bool checkpoint_is_due(std::int64_t step) const;
   void write_frames(const Solution& solution);
   void save(Snapshot snapshot);
 
+  const Model& model_;
   const Mesh& mesh_;
   OutputSettings settings_;
   TimeSettings stepping_;
-  std::string options_text_;
-  std::vector<std::string> outlets_;
+  std::string options_text_, problem_options_;
   Monitors monitors_;
   FieldSampler fields_;
   std::optional<WallShear> wall_shear_;
+  std::optional<Cycles> cycles_;
   Progress progress_;
+  Event history_event_{"WriteHistory"}, shear_event_{"WallShear"}, frame_event_{"WriteFrame"},
+      checkpoint_event_{"WriteCheckpoint"};
 
   std::optional<RunDirectory> directory_;
   std::optional<StopRequest> stop_request_;

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "piola/input/case/output.hpp"
+#include "piola/input/case.hpp"
 #include "piola/output/checkpoint.hpp"
 #include "piola/output/run_directory.hpp"
 
@@ -13,12 +13,24 @@ inline bool goes_on_from(const Checkpoint& checkpoint, bool steady_run) {
   return !steady_run && !checkpoint.snapshot.steady;
 }
 
-/// Collective. Reads the checkpoint that -restart names, if any, and moves aside the results that the run would
-/// otherwise destroy. Afterwards -restart latest finds that checkpoint. A refusal changes no file.
-std::optional<Checkpoint> prepare_directory(const RunDirectory& directory, const OutputSettings& settings,
-                                            bool steady_run, const Mesh& mesh);
+/// As a checkpoint names them.
+inline const char* traces_name(Traces traces) { return traces == Traces::facet ? "facet" : "continuous"; }
 
-/// Puts the stored outlets' unknowns in the order of `names`, if those are the same outlets.
-void reorder_outlets(const std::vector<std::string>& names, Checkpoint& checkpoint);
+/// A checkpoint, and where it was read.
+struct Start {
+  Checkpoint checkpoint;
+  std::filesystem::path file;
+};
+
+/// Collective, and changes no file. The checkpoint that -restart names; unset without the option, and for
+/// `-restart latest` in a folder that has none. Throws an input error if none can be used.
+std::optional<Start> find_start(const RunDirectory& directory, const Case& setup, const Mesh& mesh);
+
+/// Collective. Moves aside the results that the run would otherwise destroy. Afterwards -restart latest finds `start`.
+void prepare_directory(const RunDirectory& directory, const Case& setup, const Mesh& mesh,
+                       const std::optional<Start>& start);
+
+/// Collective. The newest state of the checkpoint that -initial_from names. Throws an input error if there is none.
+EarlierState read_earlier_state(MPI_Comm comm, const std::filesystem::path& file);
 
 }  // namespace piola

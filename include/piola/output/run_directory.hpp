@@ -5,7 +5,7 @@
 #include <filesystem>
 #include <optional>
 
-#include "piola/output/files.hpp"
+#include "piola/output/run_lock.hpp"
 
 namespace piola {
 
@@ -28,13 +28,13 @@ class RunDirectory {
   /// Collective. Moves the files above, and no others, into a new subfolder, and says where. With `keep_copy` the
   /// history and the frames also stay in place.
   void set_results_aside(bool keep_copy) const;
-  /// Collective. Gives the checkpoint that was written under its partial name the real one, and keeps the one before.
-  void commit_checkpoint() const;
+  /// Collective. Makes a file from `write_partial_checkpoint` the checkpoint, and keeps the one before.
+  void commit_checkpoint(const std::filesystem::path& partial) const;
 
  private:
   MPI_Comm comm_;
   std::filesystem::path path_;
-  std::optional<File> lock_;  ///< on rank 0
+  std::optional<RunLock> lock_;  ///< on rank 0
 };
 
 }  // namespace piola

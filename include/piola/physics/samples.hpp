@@ -18,6 +18,11 @@ struct PointValues {
   Tensor displacement_gradient{}, velocity_gradient{}, mesh_velocity_gradient{};
   double divergence = 0;  ///< of the fluid's velocity
   Tensor stress{};        ///< Cauchy's; in the solid from the weak gradient, and with its out-of-plane entry in 2D
+  /// In the solid only: the strain of the weak gradient, the fibres' current directions, and the way from the initial
+  /// position to that in the unloaded shape.
+  Tensor strain{};
+  std::array<Point, 2> fibers{};
+  Point unloaded_displacement{};
 };
 
 /// The fields at a point of a fluid cell's facet.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -10,11 +11,18 @@
 
 namespace piola {
 
+/// The most compressed cell of a region.
+struct Compression {
+  double ratio = HUGE_VAL;  ///< the least of moved to initial volume at a node or a quadrature point, on any rank
+  PetscInt cell = -1;       ///< on the ranks that have a cell with that ratio
+};
+
 /// What tells whether a step can be trusted.
 struct Health {
   double div_l2 = 0;        ///< the L2 norm of div u over the moved fluid
   double min_jacobian = 1;  ///< the least ratio of a cell's moved to its initial volume
   double stability = 0;     ///< the step over the largest for which the scheme's energy estimate is proved
+  std::array<Compression, 2> compression{};  ///< by Region
 };
 
 /// L2 errors, each over the computed field's norm, or 0 where that is 0. Those of the velocity cover both regions.
@@ -28,34 +36,34 @@ struct Flux {
   double mean_pressure = 0;
 };
 
+/// A facet as one of this rank's fluid cells sees it.
+struct FluidSide {
+  PetscInt cell;
+  int facet;
+  bool inner;  ///< the other side is fluid too
+};
+
+/// Collective. Those of the groups' facets. Throws an input error if there is none on any rank.
+std::vector<FluidSide> fluid_sides(const Mesh& mesh, const GroupNames& groups);
+
 /// The numbers of the history that are integrals or extrema. All calls are collective and give every rank the result.
 class Measures {
  public:
-  /// Throws an input error for a force or flux whose groups are unknown or do not touch the fluid.
+  /// Throws an input error for a flux whose groups are unknown or do not touch the fluid.
   Measures(const Case& setup, const Mesh& mesh);
 
   /// `dt` is the step that led to the solution: 0 for an initial or steady state.
   [[nodiscard]] Health health(const Solution& solution, double dt) const;
   /// Unset without a manufactured solution.
   [[nodiscard]] std::optional<Errors> errors(const Solution& solution) const;
-  /// One for each of the case's `output.forces`: the fluid's force on those facets.
-  [[nodiscard]] std::vector<Point> forces(const Solution& solution) const;
   /// One for each of the case's `output.fluxes`.
   [[nodiscard]] std::vector<Flux> fluxes(const Solution& solution) const;
 
  private:
-  /// A facet as one of this rank's fluid cells sees it.
-  struct Side {
-    PetscInt cell;
-    int facet;
-    bool inner;  ///< the other side is fluid too
-  };
-  static std::vector<Side> fluid_sides(const Mesh& mesh, const GroupNames& groups);
-
   Scheme scheme_;
   std::shared_ptr<const ManufacturedSolution> exact_;
-  std::vector<std::vector<Side>> force_sides_, flux_sides_;
-  SamplePoints health_points_;
+  std::vector<std::vector<FluidSide>> flux_sides_;
+  SamplePoints health_points_, nodes_;
   std::vector<SamplePoints> facet_points_;
 };
 

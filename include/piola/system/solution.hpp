@@ -20,7 +20,7 @@ class Solution {
 
   /// The fields of a cell at points of its unit simplex; `values` has an entry for each.
   virtual void sample(PetscInt cell, const SamplePoints& points, std::span<PointValues> values) const = 0;
-  /// The same, but quicker: it may leave out the stress and the gradient of the fluid's velocity.
+  /// The same, but quicker: it may leave out the stress, what the solid alone has, and the gradient of the velocity.
   virtual void sample_motion(PetscInt cell, const SamplePoints& points, std::span<PointValues> values) const {
     sample(cell, points, values);
   }
@@ -30,9 +30,19 @@ class Solution {
   /// The traces and the numerical flux on one facet of a fluid cell. `points` lie on that facet of the unit simplex.
   virtual void sample_facet(PetscInt cell, int facet, const SamplePoints& points,
                             std::span<FacetValues> values) const = 0;
+  /// The same, but quicker: it may leave out the viscous traction.
+  virtual void sample_traces(PetscInt cell, int facet, const SamplePoints& points,
+                             std::span<FacetValues> values) const {
+    sample_facet(cell, facet, points, values);
+  }
 
-  /// The fluid's force on one facet of a fluid cell, from the cell's residual.
-  [[nodiscard]] virtual Point facet_force(PetscInt cell, int facet) const = 0;
+  /// Minus the residual of each of these fluid cells at its velocity traces: the force that it exerts on each node of
+  /// each of its facets, `dim` numbers a node.
+  virtual void trace_forces(std::span<const PetscInt> cells, std::span<double> forces) const = 0;
+  /// Collective. The force that the constraints and supports on the facets of these group sets exert on the solid.
+  [[nodiscard]] virtual Point reaction(const std::vector<bool>& group_sets) const = 0;
+  /// The value of Model::lumped[number], the same on all ranks.
+  [[nodiscard]] virtual double lumped(int number) const = 0;
   /// Collective. Kinetic, stored and stabilisation energy.
   [[nodiscard]] virtual double energy() const = 0;
 };
