@@ -12,23 +12,24 @@
 
 namespace piola {
 
-/// det(I + H) - 1, with all its digits at small strain.
-inline double dilation_of(const Tensor& H) { return trace(H) + trace(cofactor(H)) + determinant(H); }
+class SolidLaw;
 
-/// A hyperelastic law. H is the displacement gradient in the initial frame; plane strain pads it with zeros.
+/// A solid's law with uniform parameters, at rest and without fibres: what an exact solution needs of it. H is the
+/// displacement gradient in the initial frame.
 class SolidMaterial {
  public:
-  virtual ~SolidMaterial() = default;
-  /// Stored energy per initial volume.
-  [[nodiscard]] virtual double energy(const Tensor& H) const = 0;
-  /// First Piola-Kirchhoff stress.
-  [[nodiscard]] virtual Tensor stress(const Tensor& H) const = 0;
-  /// Its change along dH.
-  [[nodiscard]] virtual Tensor stress_derivative(const Tensor& H, const Tensor& dH) const = 0;
-  /// True when the stress is linear in H, and so makes no difference between the initial and the moved body.
-  [[nodiscard]] virtual bool is_linear() const { return false; }
-  /// The factor on a term (det F - 1)^2 / 2 of the energy, which a cell then treats so that it cannot lock.
-  [[nodiscard]] virtual double bulk_penalty() const { return 0; }
+  SolidMaterial(std::shared_ptr<const SolidLaw> law, double mu, double lambda, std::span<const double> parameters);
+
+  /// The first Piola-Kirchhoff stress.
+  [[nodiscard]] Tensor stress(const Tensor& H) const;
+  /// Its derivative along dH.
+  [[nodiscard]] Tensor stress_derivative(const Tensor& H, const Tensor& dH) const;
+  [[nodiscard]] bool is_linear() const;
+
+ private:
+  std::shared_ptr<const SolidLaw> law_;
+  double mu_, lambda_;
+  std::vector<double> parameters_;
 };
 
 /// A dynamic viscosity as a function of the squared shear rate, 2 D : D.
@@ -52,11 +53,17 @@ struct ModelParameter {
   bool least_allowed = true;
 };
 
-/// A choice of -solid_model. `make` takes the Lame constants and the values of `parameters`, in their order.
+/// A choice of -solid_model.
 struct SolidModel {
   std::string name;
-  std::vector<ModelParameter> parameters;
-  std::function<std::shared_ptr<const SolidMaterial>(double mu, double lambda, std::span<const double> values)> make;
+  std::shared_ptr<const SolidLaw> law;
+  std::vector<ModelParameter> parameters{};  ///< the law finds their values, in this order, in MaterialData
+  bool has_fibers = false;                   ///< it takes the options for directions, -solid_fiber_1 and the like
+
+  [[nodiscard]] std::shared_ptr<const SolidMaterial> make(double mu, double lambda,
+                                                          std::span<const double> values) const {
+    return std::make_shared<SolidMaterial>(law, mu, lambda, values);
+  }
 };
 
 /// A choice of -fluid_model. `make` takes -fluid_viscosity and the values of `parameters`, in their order. It returns

@@ -3,45 +3,46 @@
 #include <memory>
 
 #include "piola/element/dense.hpp"
-#include "piola/element/point.hpp"
-#include "piola/physics/materials.hpp"
+#include "piola/physics/solid/cell.hpp"
+#include "piola/physics/solid/operators.hpp"
+
+// The HDG equations of one solid cell, on its initial shape. With the displacement d and velocity v in the cell, their
+// traces db and vb, and the test functions z and zb, the residual is
+//
+//     (rho_s dv/dt, z)                                     inertia
+//     + (P, H(z, zb))                                      stress
+//     + <mu_s s (d - db) + eta s (v - vb), z - zb>         penalty
+//
+// H(a, ab) is the weak gradient, P the stress of H(d, db) and H(v, vb), and eta the solid's viscosity. The second line
+// equals (S, grad z) - <S n, z - zb>, where S is P projected on the degree of H. Forces and boundary terms are added
+// elsewhere.
 
 namespace piola {
 
-/// Loans of one solid cell's data. Closures are laid out as CellSizes says.
-struct SolidCell {
-  const double* operators;  ///< from SolidKernel::prepare
-  const SolidMaterial* material;
-  double density;
-  const double* displacement;
-  /// Null, or the closure whose small-strain stress the cell carries when it is not displaced.
-  const double* prestrain = nullptr;
-  bool small_strain = false;  ///< use the material's tangent at rest
-};
-
-/// The HDG equations of one solid cell, without forces and boundary terms. It holds scratch space.
+/// It holds scratch space. A field, and the residual, have `dim` numbers for each of SolidOperators' columns.
 class SolidKernel {
  public:
   virtual ~SolidKernel() = default;
 
-  [[nodiscard]] virtual int operator_count() const = 0;
-  /// Writes what depends on the geometry alone. `penalty` is the shear modulus times the stabilisation constant.
-  virtual void prepare(const double* nodes, double penalty, double* operators) const = 0;
+  [[nodiscard]] virtual const SolidOperators& operators() const = 0;
 
-  /// Writes CellSizes::solid rows. `acceleration` has the cell's own nodes.
-  virtual void residual(const SolidCell& cell, const double* acceleration, double* rows) const = 0;
-  /// Writes their derivative along the displacement, given the acceleration's.
-  virtual void jacobian(const SolidCell& cell, double acceleration_slope, Matrix result) = 0;
-  /// Kinetic, stored and stabilisation energy.
-  [[nodiscard]] virtual double energy(const SolidCell& cell, const double* velocity) const = 0;
-  /// Cauchy's stress where the basis of one degree less has the given values.
-  [[nodiscard]] virtual Tensor cauchy_stress(const SolidCell& cell, const double* low_values) const = 0;
+  /// `acceleration` has the cell's own nodes. Returns false where the cell has turned inside out and its law rules that
+  /// out; the residual then means nothing.
+  virtual bool residual(const SolidCell& cell, const double* acceleration, double* result) = 0;
+  /// The residual's derivative along the displacement, when the velocity changes by `shift` times as much, and the
+  /// acceleration by its square.
+  virtual void jacobian(const SolidCell& cell, Matrix result) = 0;
+  /// Kinetic, stored and penalty energy.
+  [[nodiscard]] virtual double energy(const SolidCell& cell) = 0;
+  /// `data` is at each of the points, or one for all.
+  virtual void sample(const SolidCell& cell, const SamplePoints& points, std::span<const MaterialData> data,
+                      std::span<SolidSample> samples) = 0;
 
   /// Floating-point operations for one cell, to leading order.
   [[nodiscard]] virtual double residual_flops() const = 0;
   [[nodiscard]] virtual double jacobian_flops() const = 0;
 };
 
-std::unique_ptr<SolidKernel> make_solid_kernel(int dim, int order);
+std::unique_ptr<SolidKernel> make_solid_kernel(int dim, int order, bool continuous_traces);
 
 }  // namespace piola

@@ -1,87 +1,115 @@
 #include "piola/physics/materials.hpp"
+#include "piola/physics/solid/law.hpp"
+
+// Rubbers. With the invariants I1 and I2 of the isochoric part of b = F F^T, and G = F^-T:
+//
+//     W = c1 (I1 - 3) + c2 (I2 - 3) + K (J - 1)^2 / 2,    mu = 2 (c1 + c2),    K = lambda + 2 mu / 3
+//     P = dev(2 c1 J^(-2/3) b - 2 c2 J^(2/3) b^-1) G + K (J - 1) cof F
+//
+// The neo-Hookean law has c2 = 0.
 
 namespace piola {
 namespace {
 
 Tensor deviator(const Tensor& A) { return A - trace(A) / 3 * identity_tensor; }
 
-/// What the law needs of a deformation. Differences from the identity are formed from H, so small strains keep their
-/// digits. All but `dilation` are NaN for an inverted state.
+/// What the laws need of a deformation. Differences from the identity are formed from H, so small strains keep their
+/// digits. For an inverted state the stress is NaN.
 struct Deformation {
   explicit Deformation(const Tensor& H)
       : dilation(dilation_of(H)),
         J(dilation > -1 ? 1 + dilation : std::numeric_limits<double>::quiet_NaN()),
         isochoric(1 / std::cbrt(J * J)),
-        inverse_transpose((1 / J) * cofactor(identity_tensor + H)),
-        stretch(H + transpose(H) + H * transpose(H)),
-        inverse_b(inverse_transpose * transpose(inverse_transpose)),
-        shrink(-1 * (inverse_b * stretch)) {}
+        F(identity_tensor + H),
+        G((1 / J) * cofactor(F)),
+        stretch(H + transpose(H) + H * transpose(H)) {}
+
+  /// b^-1 - I.
+  [[nodiscard]] Tensor shrink() const { return -1 * (G * transpose(G) * stretch); }
 
   double dilation;   ///< J - 1
   double J;          ///< det F
   double isochoric;  ///< J^(-2/3)
-  Tensor inverse_transpose;
-  Tensor stretch;  ///< b - I, where b = F F^T
-  Tensor inverse_b;
-  Tensor shrink;  ///< b^-1 - I
+  Tensor F, G;
+  Tensor stretch;  ///< b - I
 };
 
-/// W = c1 (I1 - 3) + c2 (I2 - 3) + bulk (J - 1)^2 / 2, with the invariants of the isochoric part of b.
-class MooneyRivlin : public SolidMaterial {
+class MooneyRivlin final : public SolidLaw {
  public:
-  MooneyRivlin(double mu, double lambda, double fraction)
-      : c1_(mu * (1 - fraction) / 2), c2_(mu * fraction / 2), bulk_(lambda + 2 * mu / 3) {}
+  /// Without the second invariant the law has no parameter of its own.
+  explicit MooneyRivlin(bool has_second_invariant) : has_second_invariant_(has_second_invariant) {}
 
-  [[nodiscard]] double energy(const Tensor& H) const override {
-    const Deformation at(H);
-    const double exponent = 2 * std::log1p(at.dilation) / 3;
-    return c1_ * (3 * std::expm1(-exponent) + trace(at.stretch) * at.isochoric) +
-           c2_ * (3 * std::expm1(exponent) + trace(at.shrink) / at.isochoric) + bulk_ * at.dilation * at.dilation / 2;
+  [[nodiscard]] double energy(const MaterialPoint& at) const override {
+    const auto [c1, c2] = coefficients(*at.data);
+    const Deformation d(at.H);
+    const double exponent = 2 * std::log1p(d.dilation) / 3;
+    const double first = c1 * (3 * std::expm1(-exponent) + trace(d.stretch) * d.isochoric);
+    return c2 == 0 ? first : first + c2 * (3 * std::expm1(exponent) + trace(d.shrink()) / d.isochoric);
   }
 
-  [[nodiscard]] Tensor stress(const Tensor& H) const override {
-    const Deformation at(H);
-    return kirchhoff(at) * at.inverse_transpose;
+  [[nodiscard]] Tensor stress(const MaterialPoint& at) const override {
+    const auto [c1, c2] = coefficients(*at.data);
+    const Deformation d(at.H);
+    const Tensor first = 2 * c1 * d.isochoric * d.stretch;
+    return deviator(c2 == 0 ? first : first - 2 * c2 / d.isochoric * d.shrink()) * d.G;
   }
 
-  [[nodiscard]] Tensor stress_derivative(const Tensor& H, const Tensor& dH) const override {
-    const Deformation at(H);
-    const Tensor L = dH * transpose(at.inverse_transpose);
-    const double swelling = trace(L);
-    const Tensor half_stretch = dH * transpose(identity_tensor + H);
-    const Tensor half_shrink = at.inverse_b * L;
-    const Tensor first = half_stretch + transpose(half_stretch) - 2 * swelling / 3 * at.stretch;
-    const Tensor second = half_shrink + transpose(half_shrink) - 2 * swelling / 3 * at.shrink;
-    const Tensor change = deviator(2 * c1_ * at.isochoric * first + 2 * c2_ / at.isochoric * second) +
-                          bulk_ * (2 * at.J - 1) * at.J * swelling * identity_tensor;
-    return (change - kirchhoff(at) * transpose(L)) * at.inverse_transpose;
+  void add_tangent(const MaterialPoint& at, Tangent& tangent) const override {
+    const auto [c1, c2] = coefficients(*at.data);
+    const Deformation d(at.H);
+    add_first_tangent(2 * c1 * d.isochoric, d.F, d.G, tangent);
+    if (c2 != 0) add_second_tangent(2 * c2 / d.isochoric, d.G, tangent);
   }
 
-  [[nodiscard]] double bulk_penalty() const override { return bulk_; }
+  [[nodiscard]] double bulk_modulus(const MaterialData& data) const override { return data.lambda + 2 * data.mu / 3; }
 
  private:
-  [[nodiscard]] Tensor kirchhoff(const Deformation& at) const {
-    return deviator(2 * c1_ * at.isochoric * at.stretch - 2 * c2_ / at.isochoric * at.shrink) +
-           bulk_ * at.J * at.dilation * identity_tensor;
+  [[nodiscard]] std::array<double, 2> coefficients(const MaterialData& data) const {
+    const double fraction = has_second_invariant_ ? data.parameters[0] : 0;
+    return {data.mu * (1 - fraction) / 2, data.mu * fraction / 2};
   }
 
-  double c1_, c2_, bulk_;
+  /// Of P = a (F - t G), where a = 2 c1 J^(-2/3) and t = F : F / 3. Here and below, dG = -G dH^T G and dJ = J G : dH.
+  static void add_first_tangent(double a, const Tensor& F, const Tensor& G, Tangent& tangent) {
+    const double t = contract(F, F) / 3;
+    const Tensor by_volume = 2 * a / 3 * (F - t * G);
+    const Tensor by_trace = 2 * a / 3 * F;
+    const Tensor by_inverse = a * t * G;
+    tangent.add_entries([&](int i, int j, int k, int l) {
+      return (i == k && j == l ? a : 0) - by_volume[i][j] * G[k][l] - G[i][j] * by_trace[k][l] +
+             by_inverse[i][l] * G[k][j];
+    });
+  }
+
+  /// Of P = a (t G - M), where a = 2 c2 J^(2/3), t = G : G / 3 and M = G G^T G.
+  static void add_second_tangent(double a, const Tensor& G, Tangent& tangent) {
+    const double t = contract(G, G) / 3;
+    const Tensor left = G * transpose(G);
+    const Tensor right = transpose(G) * G;
+    const Tensor M = left * G;
+    const Tensor P = t * G - M;
+    tangent.add_entries([&](int i, int j, int k, int l) {
+      return a * (2.0 / 3 * (P[i][j] * G[k][l] - G[i][j] * M[k][l]) - P[i][l] * G[k][j] + G[i][l] * M[k][j] +
+                  left[i][k] * right[l][j]);
+    });
+  }
+
+  bool has_second_invariant_;
 };
 
 }  // namespace
 
-SolidModel neo_hookean_model() {
-  return {"neohookean", {}, [](double mu, double lambda, std::span<const double>) {
-            return std::make_shared<MooneyRivlin>(mu, lambda, 0);
-          }};
+const SolidLaw& neo_hookean_law() {
+  static const MooneyRivlin law(false);
+  return law;
 }
+
+SolidModel neo_hookean_model() { return {"neohookean", std::make_shared<MooneyRivlin>(false)}; }
 
 SolidModel mooney_rivlin_model() {
   return {"mooney_rivlin",
-          {{"mooney_fraction", "C01 / (C10 + C01), where mu = 2 (C10 + C01); 0 is neo-Hookean", std::nullopt, 0, 1}},
-          [](double mu, double lambda, std::span<const double> values) {
-            return std::make_shared<MooneyRivlin>(mu, lambda, values[0]);
-          }};
+          std::make_shared<MooneyRivlin>(true),
+          {{"mooney_fraction", "C01 / (C10 + C01), where mu = 2 (C10 + C01); 0 is neo-Hookean", std::nullopt, 0, 1}}};
 }
 
 }  // namespace piola

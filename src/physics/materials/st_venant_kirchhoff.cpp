@@ -1,37 +1,40 @@
 #include "piola/physics/materials.hpp"
+#include "piola/physics/solid/law.hpp"
 
 namespace piola {
 namespace {
 
-/// Hooke's law between Green's strain and the second Piola-Kirchhoff stress: large rotations, small strains.
-class StVenantKirchhoff : public SolidMaterial {
+/// Hooke's law between Green's strain E and the second Piola-Kirchhoff stress S, for large rotations and small strains:
+/// S = 2 mu E + lambda tr(E) I, and P = F S.
+class StVenantKirchhoff final : public SolidLaw {
  public:
-  StVenantKirchhoff(double mu, double lambda) : mu_(mu), lambda_(lambda) {}
-
-  [[nodiscard]] double energy(const Tensor& H) const override {
-    const Tensor E = strain(H);
-    return contract(hooke(E), E) / 2;
+  [[nodiscard]] double energy(const MaterialPoint& at) const override {
+    return contract(second_stress(at), green_strain(at.H)) / 2;
   }
-  [[nodiscard]] Tensor stress(const Tensor& H) const override { return (identity_tensor + H) * hooke(strain(H)); }
-  [[nodiscard]] Tensor stress_derivative(const Tensor& H, const Tensor& dH) const override {
-    const Tensor F = identity_tensor + H;
-    const Tensor half = transpose(F) * dH;
-    return dH * hooke(strain(H)) + F * hooke(0.5 * (half + transpose(half)));
+  [[nodiscard]] Tensor stress(const MaterialPoint& at) const override {
+    return (identity_tensor + at.H) * second_stress(at);
+  }
+  /// dP = dH S + mu (F F^T dH + F dH^T F) + lambda (F : dH) F.
+  void add_tangent(const MaterialPoint& at, Tangent& tangent) const override {
+    const Tensor F = identity_tensor + at.H;
+    const Tensor S = second_stress(at);
+    const Tensor mu_F = at.data->mu * F;
+    const Tensor lambda_F = at.data->lambda * F;
+    const Tensor mu_b = mu_F * transpose(F);
+    tangent.add_entries([&](int i, int j, int k, int l) {
+      return (i == k ? S[l][j] : 0) + (j == l ? mu_b[i][k] : 0) + mu_F[i][l] * F[k][j] + lambda_F[k][l] * F[i][j];
+    });
   }
 
  private:
-  static Tensor strain(const Tensor& H) { return 0.5 * (H + transpose(H) + transpose(H) * H); }
-  [[nodiscard]] Tensor hooke(const Tensor& E) const { return 2 * mu_ * E + lambda_ * trace(E) * identity_tensor; }
-
-  double mu_, lambda_;
+  static Tensor second_stress(const MaterialPoint& at) {
+    const Tensor E = green_strain(at.H);
+    return 2 * at.data->mu * E + at.data->lambda * trace(E) * identity_tensor;
+  }
 };
 
 }  // namespace
 
-SolidModel st_venant_kirchhoff_model() {
-  return {"stvk", {}, [](double mu, double lambda, std::span<const double>) {
-            return std::make_shared<StVenantKirchhoff>(mu, lambda);
-          }};
-}
+SolidModel st_venant_kirchhoff_model() { return {"stvk", std::make_shared<StVenantKirchhoff>()}; }
 
 }  // namespace piola

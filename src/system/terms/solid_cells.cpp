@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "piola/petsc/check.hpp"
+#include "piola/system/solid_properties.hpp"
 
 namespace piola {
 namespace {
@@ -12,86 +13,185 @@ VectorData force_for(const Model& model) {
   return {[exact = model.exact](const Point& X, double t) { return exact->solid_force(X, t); }};
 }
 
+/// A linear law makes no difference between the shapes, so its unloaded shape is that of its prestrain.
+Reference reference_of(const Model& model, Regime regime, const SolidLaw& law) {
+  const bool unloaded = finds_unloaded_shape(model.setup.solids) && !law.traits.is_linear;
+  if (regime == Regime::prestress) return unloaded ? Reference::finding_unloaded : Reference::finding_prestress;
+  if (model.prestrain.empty()) return Reference::stress_free;
+  return unloaded ? Reference::predeformed : Reference::prestressed;
+}
+
+bool has_symmetric_tangents(const Model& model, Regime regime) {
+  return std::ranges::all_of(model.setup.solids, [&](const SolidSettings& solid) {
+    const SolidLaw& law = *solid.formulas->law;
+    return law.traits.is_symmetric && reference_of(model, regime, law) != Reference::finding_unloaded;
+  });
+}
+
+/// Whether in each solid cell the facets that meet at a node share its trace.
+bool has_continuous_traces(const Model& model) {
+  const CellSizes& size = model.size;
+  std::vector<PetscInt> at_node;
+  for (const PetscInt cell : model.solid_cells) {
+    at_node.assign(size.nodes, -1);
+    std::size_t place = size.cell_vector;
+    for (const std::vector<int>& side : model.tables.on_side) {
+      for (const int node : side) {
+        const PetscInt trace = model.layout.closure(cell)[place];
+        if (at_node[node] >= 0 && at_node[node] != trace) return false;
+        at_node[node] = trace;
+        place += size.dim;
+      }
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 SolidCells::SolidCells(const Model& model, Regime regime)
     : model_(model),
-      small_strain_(regime == Regime::prestress),
-      kernel_(make_solid_kernel(model.size.dim, model.size.order)),
+      properties_(std::make_shared<SolidProperties>(model)),
+      regime_(regime),
+      is_symmetric_(has_symmetric_tangents(model, regime)),
+      kernel_(make_solid_kernel(model.size.dim, model.size.order, has_continuous_traces(model))),
+      width_(static_cast<std::size_t>(kernel_->operators().columns) * model.size.dim),
       force_(model.size.dim, model.size.order, force_for(model)),
-      operators_(model.solid_cells.size() * kernel_->operator_count()),
-      closure_(2 * model.size.solid),
-      prestrain_(model.size.solid),
-      rows_(model.size.solid) {
-  double* operators = operators_.data();
-  for (const PetscInt cell : model.solid_cells) {
-    kernel_->prepare(model.nodes(cell), model.solid(cell).mu * model.setup.stabilization, operators);
-    operators += kernel_->operator_count();
+      operator_starts_{0},
+      displacement_(width_),
+      velocity_(width_),
+      prestrain_(width_),
+      acceleration_(model.size.cell_vector),
+      residual_(width_) {
+  const SolidProperties& properties = *properties_;
+  for (PetscInt number = 0; number < element_count(); ++number) {
+    const double penalty = properties.mean(number, &MaterialData::mu) * model.setup.stabilization;
+    kernel_->operators().append(model.nodes(model.solid_cells[number]), penalty, properties.data(number), operators_);
+    operator_starts_.push_back(operators_.size());
+  }
+  operators_.shrink_to_fit();
+  if (std::ssize(residual_) < model.size.solid) list_distinct_unknowns();
+}
+
+void SolidCells::list_distinct_unknowns() {
+  const CellSizes& size = model_.size;
+  distinct_.resize(2 * width_ * model_.solid_cells.size());
+  PetscInt* to = distinct_.data();
+  for (const PetscInt cell : model_.solid_cells) {
+    const PetscInt* from = model_.layout.closure(cell).data();
+    // The velocities, then the displacements.
+    for (int field = 0; field < 2; ++field, to += width_) {
+      std::copy_n(from, size.cell_vector, to);
+      from += size.cell_vector;
+      for (int f = 0; f < size.facets; ++f) {
+        for (int n = 0; n < size.trace_nodes; ++n, from += size.dim) {
+          std::copy_n(from, size.dim, to + kernel_->operators().trace_column(f, n) * size.dim);
+        }
+      }
+    }
   }
 }
 
+Element SolidCells::element(PetscInt number) const {
+  const std::span<const PetscInt> unknowns = distinct_.empty()
+                                                 ? model_.layout.closure(model_.solid_cells[number])
+                                                 : std::span(distinct_).subspan(2 * width_ * number, 2 * width_);
+  return {unknowns.first(width_), unknowns.last(width_), model_.size.cell_vector};
+}
+
 SolidCell SolidCells::load(const LocalState& state, PetscInt number) {
-  const PetscInt cell = model_.solid_cells[number];
-  const std::span<const PetscInt> closure = model_.layout.closure(cell);
-  const bool prestressed = !model_.prestrain.empty();
-  gather(state.values, closure, closure_.data());
-  if (prestressed) gather(model_.prestrain, closure.last(model_.size.solid), prestrain_.data());
-  // The prestress grows with the loads that it balances.
-  for (double& value : prestrain_) value *= state.stage.load;
-  return {&operators_[static_cast<std::size_t>(number) * kernel_->operator_count()],
-          model_.solid(cell).material.get(),
-          model_.solid(cell).density,
-          &closure_[model_.size.solid],
-          prestressed ? prestrain_.data() : nullptr,
-          small_strain_};
+  const SolidProperties& properties = *properties_;
+  const SolidLaw& law = properties.law(number);
+  const Element unknowns = element(number);
+  const std::size_t start = operator_starts_[number];
+  SolidCell cell{.operators = std::span(operators_).subspan(start, operator_starts_[number + 1] - start),
+                 .law = &law,
+                 .data = properties.data(number),
+                 .reference = reference_of(model_, regime_, law),
+                 .shift = state.stage.shift,
+                 .displacement = displacement_.data(),
+                 .velocity = velocity_.data()};
+  gather(state.values, unknowns.columns, displacement_.data());
+  gather(state.values, unknowns.rows.first(law.traits.uses_rate ? width_ : unknowns.own), velocity_.data());
+  if (law.traits.uses_rate) {
+    cell.retardation = properties.mean(number, &MaterialData::viscosity) / properties.mean(number, &MaterialData::mu);
+  }
+  if (cell.reference == Reference::prestressed || cell.reference == Reference::predeformed) {
+    gather(model_.prestrain, unknowns.columns, prestrain_.data());
+    // The prestrain grows with the loads that it balances.
+    for (double& value : prestrain_) value *= state.stage.load;
+    cell.prestrain = prestrain_.data();
+  }
+  return cell;
+}
+
+void SolidCells::find_gravity(const Stage& stage) {
+  const VectorFormula& gravity = model_.setup.gravity;
+  const int dim = model_.size.dim;
+  gravity_.clear();
+  for (const PetscInt cell : model_.solid_cells) {
+    for (int n = 0; n < model_.size.nodes; ++n) {
+      const Point value = stage.load * gravity(load_point(model_.nodes(cell) + n * dim, dim), stage.time);
+      gravity_.insert(gravity_.end(), value.begin(), value.begin() + dim);
+    }
+    if (!gravity.varies_in_space()) return;
+  }
 }
 
 void SolidCells::begin(const Stage& stage) {
+  if (!model_.setup.gravity.is_zero()) find_gravity(stage);
   if (!force_) return;
-  const std::size_t width = model_.size.cell_vector;
-  loads_.assign(model_.solid_cells.size() * width, 0);
+  const std::size_t own = model_.size.cell_vector;
+  loads_.assign(model_.solid_cells.size() * own, 0);
   for (PetscInt number = 0; number < element_count(); ++number) {
-    force_.add_nodal(model_.nodes(model_.solid_cells[number]), stage.time, -stage.load, &loads_[number * width]);
+    force_.add_nodal(model_.nodes(model_.solid_cells[number]), stage.time, -stage.load, &loads_[number * own]);
   }
 }
 
 void SolidCells::add_residual(const LocalState& state, Residual& residual) {
-  const std::size_t width = model_.size.cell_vector;
+  const std::size_t own = model_.size.cell_vector;
   for (PetscInt number = 0; number < element_count(); ++number) {
     const SolidCell cell = load(state, number);
-    const std::span<const PetscInt> rows = element(number).rows;
-    double* acceleration = closure_.data();
-    for (std::size_t a = 0; a < width; ++a) acceleration[a] = state.stage.shift * closure_[a] + state.history[rows[a]];
-    kernel_->residual(cell, acceleration, rows_.data());
-    scatter_add(rows_.data(), rows, residual.rows);
-    if (force_) scatter_add(&loads_[number * width], rows.first(width), residual.rows);
+    const std::span<const PetscInt> equations = element(number).rows;
+    for (std::size_t a = 0; a < own; ++a) acceleration_[a] = cell.shift * velocity_[a] + state.history[equations[a]];
+    // The weight -(rho_s g, z) joins the inertia, whose operator has the density.
+    if (!gravity_.empty()) {
+      const double* gravity = &gravity_[gravity_.size() > own ? number * own : 0];
+      for (std::size_t a = 0; a < own; ++a) acceleration_[a] -= gravity[a];
+    }
+    if (!kernel_->residual(cell, acceleration_.data(), residual_.data())) {
+      residual.folded_cell = model_.solid_cells[number];
+      return;
+    }
+    scatter_add(residual_.data(), equations, residual.rows);
+    if (force_) scatter_add(&loads_[number * own], equations.first(own), residual.rows);
   }
   check(PetscLogFlops(kernel_->residual_flops() * element_count()));
 }
 
-Element SolidCells::element(PetscInt number) const {
-  const std::span<const PetscInt> closure = model_.layout.closure(model_.solid_cells[number]);
-  return {closure.first(model_.size.solid), closure.last(model_.size.solid), model_.size.cell_vector};
-}
-
 void SolidCells::jacobian(const LocalState& state, PetscInt number, Matrix block) {
-  kernel_->jacobian(load(state, number), state.stage.shift * state.stage.shift, block);
+  kernel_->jacobian(load(state, number), block);
   check(PetscLogFlops(kernel_->jacobian_flops()));
 }
 
 double SolidCells::energy(const LocalState& state) {
   double sum = 0;
-  for (PetscInt number = 0; number < element_count(); ++number)
-    sum += kernel_->energy(load(state, number), closure_.data());
+  for (PetscInt number = 0; number < element_count(); ++number) sum += kernel_->energy(load(state, number));
   return sum;
 }
 
+void SolidCells::sample(const LocalState& state, PetscInt cell, const SamplePoints& points,
+                        std::span<SolidSample> samples) {
+  const auto number =
+      static_cast<PetscInt>(std::ranges::lower_bound(model_.solid_cells, cell) - model_.solid_cells.begin());
+  kernel_->sample(load(state, number), points, properties_->data(number, points, sampled_data_), samples);
+}
+
 std::vector<Tensor> SolidCells::cauchy_stress(const LocalState& state, PetscInt cell, const SamplePoints& points) {
-  const auto number = std::ranges::lower_bound(model_.solid_cells, cell) - model_.solid_cells.begin();
-  const SolidCell data = load(state, static_cast<PetscInt>(number));
+  std::vector<SolidSample> samples(points.size());
+  sample(state, cell, points, samples);
   std::vector<Tensor> stress(points.size());
-  for (int q = 0; q < points.size(); ++q)
-    stress[q] = kernel_->cauchy_stress(data, &points.low_values[q * points.low_count]);
+  std::ranges::transform(samples, stress.begin(), &SolidSample::stress);
   return stress;
 }
 

@@ -32,11 +32,15 @@ class Properties {
     return option != nullptr ? option : options_.find(medium_ + "_" + property);
   }
 
+  /// The same, for an option that is then read.
+  [[nodiscard]] const Option* take(const std::string& property) const {
+    const Option* option = find(property);
+    if (option != nullptr) used_.insert(option->name);
+    return option;
+  }
+
   double number(const std::string& property, const Range& range, std::optional<double> fallback = {}) const {
-    if (const Option* option = find(property)) {
-      used_.insert(option->name);
-      return number_of(*option, range);
-    }
+    if (const Option* option = take(property)) return number_of(*option, range);
     if (fallback) return *fallback;
     if (default_to_one_ && property != "young" && property != "poisson") return 1;
     throw input_error(

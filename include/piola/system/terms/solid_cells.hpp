@@ -9,7 +9,10 @@
 
 namespace piola {
 
-/// The solid's equations in its cells. Their rows are the velocities', their columns the displacements'.
+class SolidProperties;
+
+/// The solid's equations in its cells: those of SolidKernel, less the body force and the weight. The rows of an element
+/// are its velocities, and the columns its displacements.
 class SolidCells final : public Term {
  public:
   SolidCells(const Model& model, Regime regime);
@@ -18,25 +21,36 @@ class SolidCells final : public Term {
   void begin(const Stage& stage) override;
   void add_residual(const LocalState& state, Residual& residual) override;
   [[nodiscard]] PetscInt element_count() const override { return static_cast<PetscInt>(model_.solid_cells.size()); }
+  /// A trace that several of the cell's facets share comes once.
   [[nodiscard]] Element element(PetscInt number) const override;
   void jacobian(const LocalState& state, PetscInt number, Matrix block) override;
-  /// Its forces are the gradient of an energy.
-  [[nodiscard]] bool is_symmetric() const override { return true; }
+  /// The same on all ranks. False for a viscous solid at large strain, and for inverse elasticity.
+  [[nodiscard]] bool is_symmetric() const override { return is_symmetric_; }
 
   [[nodiscard]] double energy(const LocalState& state);
+  void sample(const LocalState& state, PetscInt cell, const SamplePoints& points, std::span<SolidSample> samples);
   [[nodiscard]] std::vector<Tensor> cauchy_stress(const LocalState& state, PetscInt cell, const SamplePoints& points);
 
  private:
-  /// Also fills `closure_`.
+  void list_distinct_unknowns();
+  void find_gravity(const Stage& stage);
+  /// Its fields last until the next call.
   SolidCell load(const LocalState& state, PetscInt number);
 
   const Model& model_;
-  bool small_strain_;
+  std::shared_ptr<const SolidProperties> properties_;
+  Regime regime_;
+  bool is_symmetric_;
   std::unique_ptr<SolidKernel> kernel_;
+  std::size_t width_;  ///< of an element
   BodyForce force_;
+  std::vector<PetscInt> distinct_;  ///< each element's rows and columns; empty where they are the Layout's closures
   std::vector<double> operators_;
-  std::vector<double> loads_;  ///< each cell's share of the body force at this stage
-  std::vector<double> closure_, prestrain_, rows_;
+  std::vector<std::size_t> operator_starts_;
+  std::vector<double> loads_;    ///< each cell's share of the body force at this stage
+  std::vector<double> gravity_;  ///< at each cell's nodes, or at those of one for all; empty for none
+  std::vector<double> displacement_, velocity_, prestrain_, acceleration_, residual_;
+  std::vector<MaterialData> sampled_data_;
 };
 
 }  // namespace piola

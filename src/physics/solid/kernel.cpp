@@ -1,0 +1,259 @@
+#include <algorithm>
+
+#include "piola/element/nodal.hpp"
+#include "piola/physics/solid.hpp"
+#include "piola/physics/solid/fields.hpp"
+
+namespace piola {
+namespace {
+
+constexpr int lanes = SolidFields::lanes;
+
+template <int D>
+class FixedSolidKernel final : public SolidKernel {
+ public:
+  FixedSolidKernel(int order, bool continuous_traces) : operators_(D, order, continuous_traces) {
+    for (int m = 0; m < at_.low_count; ++m) {
+      for (int n = 0; n <= m; ++n) {
+        for (int q = 0; q < at_.size(); ++q) pair_values_.push_back(basis_(q, m) * basis_(q, n));
+      }
+    }
+  }
+
+  [[nodiscard]] const SolidOperators& operators() const override { return operators_; }
+
+  bool residual(const SolidCell& cell, const double* acceleration, double* result) override {
+    fields_.evaluate(cell);
+    const SolidOperators::View& view = fields_.view();
+    // Stress: (P, H(z, zb)).
+    const Matrix stresses = point_space_.zeros(at_.size(), D * lanes);
+    for (int q = 0; q < at_.size(); ++q) {
+      const PointLaw& point = fields_.points()[q];
+      const Tensor P = point.stress();
+      if (point.is_inverted(P)) return false;
+      const double dx = view.volume(q);
+      for (int c = 0; c < D * D; ++c) stresses(q, c / D * lanes + c % D) = dx * P[c % D][c / D];
+    }
+    const Matrix moments = moment_space_.zeros(at_.low_count * D, lanes);
+    add_transposed_product(basis_, stresses, {moments.data, at_.low_count, D * lanes});
+    fields_.map_directions(moments, true);
+    const Matrix forces = force_space_.zeros(operators_.columns, lanes);
+    add_transposed_product(view.gradient, moments, forces);
+
+    add_momentum(acceleration, forces);
+    add_penalty(cell, cell.retardation, forces);
+    for (int s = 0; s < forces.rows; ++s) std::copy_n(&forces(s, 0), D, result + s * D);
+    return true;
+  }
+
+  // With the weak gradient's operator G and the tangent's moments T, the stress gives G^T T G for each pair of
+  // components.
+  void jacobian(const SolidCell& cell, Matrix result) override {
+    fields_.evaluate(cell);
+    const int columns = operators_.columns;
+    const ConstMatrix G = physical_gradient();
+    const Matrix T = tangent_moments();
+    const Matrix by_component = half_space_.zeros(G.rows * D * D, columns);
+    add_product(1, {T.data, by_component.rows, G.rows}, G, by_component);
+    const Matrix by_node = interleaved_space_.zeros(G.rows * D, columns * D);
+    for (int r = 0; r < by_node.rows; ++r) {
+      const double* from = &by_component(r * D, 0);
+      double* to = &by_node(r, 0);
+      for (int t = 0; t < columns; ++t) {
+        for (int k = 0; k < D; ++k) to[t * D + k] = from[k * columns + t];
+      }
+    }
+    set_zero(result);
+    for (int i = 0; i < D; ++i) add_transposed_product(G, component_rows(by_node, i), component_rows(result, i));
+    add_inertia_and_penalty_derivatives(cell, result);
+  }
+
+  [[nodiscard]] double energy(const SolidCell& cell) override {
+    fields_.evaluate(cell);
+    double sum = add_penalty(cell, 0, force_space_.zeros(operators_.columns, lanes));
+    for (int q = 0; q < at_.size(); ++q) sum += fields_.view().volume(q) * fields_.points()[q].energy();
+    const Matrix momenta = force_space_.zeros(size_.nodes, lanes);
+    add_momentum(cell.velocity, momenta);
+    for (int a = 0; a < size_.cell_vector; ++a) sum += momenta(a / D, a % D) * cell.velocity[a] / 2;
+    return sum;
+  }
+
+  void sample(const SolidCell& cell, const SamplePoints& points, std::span<const MaterialData> data,
+              std::span<SolidSample> samples) override {
+    fields_.evaluate(cell, points, data);
+    for (int q = 0; q < points.size(); ++q) {
+      samples[q] = fields_.points()[q].sample();
+      if (cell.prestrain != nullptr) samples[q].unloaded_displacement = -1 * interpolate(points, q, cell.prestrain, D);
+    }
+  }
+
+  [[nodiscard]] double residual_flops() const override {
+    const int penalty = size_.facets * size_.trace_nodes * size_.trace_nodes;
+    return 2.0 * D * (2 * at_.low_count * D * (operators_.columns + at_.size()) + penalty + size_.nodes * size_.nodes);
+  }
+  [[nodiscard]] double jacobian_flops() const override {
+    const int rows = at_.low_count * D;
+    return 2.0 * D * D *
+           (rows * operators_.columns * (rows + operators_.columns) + D * D * static_cast<int>(pair_values_.size()));
+  }
+
+ private:
+  /// Every D-th row, from the i-th on.
+  static Matrix component_rows(Matrix A, int i) { return {&A(i, 0), A.rows / D, A.columns, D * A.stride}; }
+
+  /// Adds (rho_s a, z), for a field `a` on the cell's own nodes.
+  void add_momentum(const double* a, Matrix sums) {
+    const Matrix padded = moment_space_.zeros(size_.nodes, lanes);
+    for (int n = 0; n < size_.nodes; ++n) std::copy_n(a + n * D, D, &padded(n, 0));
+    const auto& [factor, mass] = fields_.view().mass;
+    add_product(factor, mass, padded, sums.block(0, 0, size_.nodes, lanes));
+  }
+
+  /// Adds <mu_s s (a - ab), z - zb> for a = displacement + prestrain + retardation * velocity, and returns its energy.
+  double add_penalty(const SolidCell& cell, double retardation, Matrix forces) {
+    const int count = size_.trace_nodes;
+    const Matrix jumps = point_space_.zeros(size_.facets * count, lanes);
+    const Matrix tractions = moment_space_.zeros(jumps.rows, lanes);
+    const auto add_jumps = [&](double factor, const double* field) {
+      for_each_trace_node([&](int row, int inner, int trace) {
+        for (int i = 0; i < D; ++i) jumps(row, i) += factor * (field[trace * D + i] - field[inner * D + i]);
+      });
+    };
+    add_jumps(1, cell.displacement);
+    if (cell.prestrain != nullptr) add_jumps(1, cell.prestrain);
+    if (retardation > 0) add_jumps(retardation, cell.velocity);
+    for (int f = 0; f < size_.facets; ++f) {
+      const auto& [factor, penalty] = fields_.view().penalty[f];
+      add_product(factor, penalty, jumps.block(f * count, 0, count, lanes),
+                  tractions.block(f * count, 0, count, lanes));
+    }
+    Point work{};
+    for_each_trace_node([&](int row, int inner, int trace) {
+      for (int i = 0; i < D; ++i) {
+        const double traction = tractions(row, i);
+        forces(trace, i) += traction;
+        forces(inner, i) -= traction;
+        work[i] += traction * jumps(row, i);
+      }
+    });
+    return (work[0] + work[1] + work[2]) / 2;
+  }
+
+  /// Facet by facet: a running number, the cell's column at the node, and the trace's.
+  template <class Visit>
+  void for_each_trace_node(const Visit& visit) const {
+    int row = 0;
+    for (int f = 0; f < size_.facets; ++f) {
+      const int* inner = operators_.tables.on_side[f].data();
+      for (int n = 0; n < size_.trace_nodes; ++n) visit(row++, inner[n], operators_.trace_column(f, n));
+    }
+  }
+
+  void add_inertia_and_penalty_derivatives(const SolidCell& cell, Matrix result) const {
+    const auto add = [&result](int row, int column, double value) {
+      for (int i = 0; i < D; ++i) result(row * D + i, column * D + i) += value;
+    };
+    const auto& [density, mass] = fields_.view().mass;
+    for (int n = 0; n < size_.nodes; ++n) {
+      for (int l = 0; l < size_.nodes; ++l) add(n, l, cell.shift * cell.shift * density * mass(n, l));
+    }
+    for (int f = 0; f < size_.facets; ++f) {
+      const auto& [factor, penalty] = fields_.view().penalty[f];
+      const int* inner = operators_.tables.on_side[f].data();
+      for (int n = 0; n < size_.trace_nodes; ++n) {
+        for (int l = 0; l < size_.trace_nodes; ++l) {
+          const double entry = (1 + cell.retardation * cell.shift) * factor * penalty(n, l);
+          add(operators_.trace_column(f, n), operators_.trace_column(f, l), entry);
+          add(operators_.trace_column(f, n), inner[l], -entry);
+          add(inner[n], operators_.trace_column(f, l), -entry);
+          add(inner[n], inner[l], entry);
+        }
+      }
+    }
+  }
+
+  /// The weak gradient's operator, along X also for a straight cell.
+  ConstMatrix physical_gradient() {
+    const SolidOperators::View& view = fields_.view();
+    if (view.inverse_map == nullptr) return view.gradient;
+    const Matrix G = gradient_space_.zeros(view.gradient.rows, view.gradient.columns);
+    for (int first = 0; first < G.rows; first += D) {
+      add_transposed_product({view.inverse_map, D, D, 3}, view.gradient.block(first, 0, D, G.columns),
+                             G.block(first, 0, D, G.columns));
+    }
+    return G;
+  }
+
+  /// The place of a pair of the gradient's basis functions in `pair_values_`.
+  static int pair_of(int m, int n) { return m > n ? m * (m + 1) / 2 + n : n * (n + 1) / 2 + m; }
+
+  /// The integral of phi_m phi_n dP[i][j] / dH[k][l], in row (m, j, i) and column (k, n, l).
+  Matrix tangent_moments() {
+    constexpr int entries = D * D * D * D;
+    const int lows = at_.low_count;
+    // For each point: the tangent by (j, i, k, l); the derivative along the pressure by (j, i); the mass's by (k, l).
+    const Matrix values = point_space_.zeros(at_.size(), entries + (fields_.has_pressure() ? 2 * D * D : 0));
+    for (int q = 0; q < at_.size(); ++q) {
+      const PointLaw& point = fields_.points()[q];
+      const double dx = fields_.view().volume(q);
+      const Tangent A = point.tangent(D);
+      double* row = &values(q, 0);
+#pragma GCC unroll 81
+      for (int c = 0; c < entries; ++c) row[c] = dx * A.along(c / D % D, c % D)[c / (D * D) % D][c / (D * D * D)];
+      if (!fields_.has_pressure()) continue;
+      const Tensor by_pressure = point.pressure_derivative();
+      const Tensor of_mass = point.mass_derivative();
+      for (int c = 0; c < D * D; ++c) {
+        row[entries + c] = dx * by_pressure[c % D][c / D];
+        row[entries + D * D + c] = dx * of_mass[c / D][c % D];
+      }
+    }
+    const Matrix pairs = moment_space_.zeros(lows * (lows + 1) / 2, values.columns);
+    add_product(1, {pair_values_.data(), pairs.rows, at_.size()}, values, pairs);
+    const Matrix T = tangent_space_.zeros(lows * D * D, D * lows * D);
+    for (int m = 0; m < lows; ++m) {
+      for (int n = 0; n < lows; ++n) {
+        const double* from = &pairs(pair_of(m, n), 0);
+        double* to = &T(m * D * D, n * D);
+        for (int r = 0; r < D * D * D; ++r) std::copy_n(from + r * D, D, to + r * lows * D);
+      }
+    }
+    if (fields_.has_pressure()) add_pressure_change(pairs.block(0, entries, pairs.rows, 2 * D * D), T);
+    return T;
+  }
+
+  /// The pressure is eliminated: T gains B^T C^-1 Q, with the compliance's matrix C and the moments B and Q of the two
+  /// derivatives in `pairs`.
+  void add_pressure_change(ConstMatrix pairs, Matrix T) {
+    const int lows = at_.low_count;
+    const Matrix B = half_space_.zeros(lows, T.rows);
+    const Matrix Q = interleaved_space_.zeros(lows, T.columns);
+    for (int a = 0; a < lows; ++a) {
+      for (int m = 0; m < lows; ++m) {
+        const double* from = &pairs(pair_of(a, m), 0);
+        std::copy_n(from, D * D, &B(a, m * D * D));
+        for (int k = 0; k < D; ++k) std::copy_n(from + D * D + k * D, D, &Q(a, (k * lows + m) * D));
+      }
+    }
+    const Matrix pressure_change = force_space_.zeros(lows, T.columns);
+    add_product(1, fields_.inverse_compliance(), Q, pressure_change);
+    add_transposed_product(B, pressure_change, T);
+  }
+
+  SolidOperators operators_;
+  const CellSizes& size_ = operators_.size;
+  const WeightedPoints& at_ = operators_.tables.cell;
+  ConstMatrix basis_{at_.low_values.data(), at_.size(), at_.low_count};  ///< the weak gradient's, at the points
+  std::vector<double> pair_values_;  ///< the products of two of its functions, a row for each pair
+  SolidFields fields_{operators_};
+  Workspace point_space_, moment_space_, force_space_, gradient_space_, tangent_space_, half_space_, interleaved_space_;
+};
+
+}  // namespace
+
+std::unique_ptr<SolidKernel> make_solid_kernel(int dim, int order, bool continuous_traces) {
+  if (dim == 2) return std::make_unique<FixedSolidKernel<2>>(order, continuous_traces);
+  return std::make_unique<FixedSolidKernel<3>>(order, continuous_traces);
+}
+
+}  // namespace piola
