@@ -7,11 +7,12 @@ SolidModel linear_elastic_model();
 SolidModel st_venant_kirchhoff_model();
 SolidModel neo_hookean_model();
 SolidModel mooney_rivlin_model();
+SolidModel holzapfel_gasser_ogden_model();
 FluidModel carreau_yasuda_model();
 
 const std::vector<SolidModel>& solid_models() {
   static const std::vector<SolidModel> models{linear_elastic_model(), st_venant_kirchhoff_model(), neo_hookean_model(),
-                                              mooney_rivlin_model()};
+                                              mooney_rivlin_model(), holzapfel_gasser_ogden_model()};
   return models;
 }
 
