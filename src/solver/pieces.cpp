@@ -6,33 +6,54 @@
 #include <cmath>
 #include <utility>
 
+#include "piola/element/nodal.hpp"
+
 namespace piola {
 namespace {
 
-/// The piece of each listed cell. Cells that share a facet are neighbours.
-std::vector<idx_t> partition(const Mesh& mesh, const std::vector<PetscInt>& cells, idx_t piece_count) {
+/// A facet's diameter over the cell's height above it, which is large across a boundary layer.
+double thinness(const Model& model, PetscInt cell, int facet) {
+  const Tensor G = cell_jacobian(model.tables.cell, 0, model.nodes(cell), model.size.dim);
+  const double inverse_height = norm(transpose(inverse(G)) * model.tables.normals[facet]);
+  return inverse_height / model.tables.inverse_diameter(model.nodes(cell), facet);
+}
+
+/// The piece of each listed cell. Cells that share a facet are neighbours, and thin ones are hard to part, since their
+/// coupling is the strongest: a piece holds whole lines through a boundary layer.
+std::vector<idx_t> partition(const Model& model, const std::vector<PetscInt>& cells, idx_t piece_count) {
+  const Mesh& mesh = model.mesh;
   auto count = static_cast<idx_t>(cells.size());
   std::vector<idx_t> pieces(count);
   if (piece_count < 2) return pieces;
-  std::vector<std::vector<idx_t>> neighbours(count);
-  std::vector<idx_t> first_at_facet(mesh.facets.size(), -1);
+  struct Link {
+    idx_t cell;
+    double thinness;
+  };
+  std::vector<std::vector<Link>> neighbours(count);
+  std::vector<Link> first_at_facet(mesh.facets.size(), {-1, 0});
   for (idx_t c = 0; c < count; ++c) {
     for (int f = 0; f <= mesh.dim; ++f) {
-      const idx_t other = std::exchange(first_at_facet[mesh.cells[cells[c]].facets[f]], c);
-      if (other < 0) continue;
-      neighbours[c].push_back(other);
-      neighbours[other].push_back(c);
+      const Link own{c, thinness(model, cells[c], f)};
+      const Link other = std::exchange(first_at_facet[mesh.cells[cells[c]].facets[f]], own);
+      if (other.cell < 0) continue;
+      const double lesser = std::min(own.thinness, other.thinness);
+      neighbours[c].push_back({other.cell, lesser});
+      neighbours[other.cell].push_back({c, lesser});
     }
   }
   std::vector<idx_t> starts{0};
   std::vector<idx_t> links;
-  for (const std::vector<idx_t>& around : neighbours) {
-    links.insert(links.end(), around.begin(), around.end());
+  std::vector<idx_t> weights;
+  for (const std::vector<Link>& around : neighbours) {
+    for (const Link& link : around) {
+      links.push_back(link.cell);
+      weights.push_back(static_cast<idx_t>(std::clamp(link.thinness * link.thinness, 1.0, 1000.0)));
+    }
     starts.push_back(static_cast<idx_t>(links.size()));
   }
   idx_t constraints = 1;
   idx_t cut = 0;
-  if (METIS_PartGraphRecursive(&count, &constraints, starts.data(), links.data(), nullptr, nullptr, nullptr,
+  if (METIS_PartGraphRecursive(&count, &constraints, starts.data(), links.data(), nullptr, nullptr, weights.data(),
                                &piece_count, nullptr, nullptr, nullptr, &cut, pieces.data()) != METIS_OK) {
     throw std::bad_alloc();
   }
@@ -57,7 +78,7 @@ std::vector<std::vector<PetscInt>> cut_into_pieces(const Space& space, PetscInt 
     if (!found.empty()) members.push_back(cell);
   }
   const auto count = static_cast<idx_t>(std::max(1.0, std::round(static_cast<double>(members.size()) / cells)));
-  const std::vector<idx_t> piece_of = partition(model.mesh, members, count);
+  const std::vector<idx_t> piece_of = partition(model, members, count);
   std::vector<std::vector<PetscInt>> pieces(count);
   for (std::size_t m = 0; m < members.size(); ++m) rows_of(members[m], pieces[piece_of[m]]);
   for (std::vector<PetscInt>& piece : pieces) {

@@ -8,7 +8,7 @@
 namespace piola {
 namespace {
 
-LocalState moved_on(const Equations& equations, LocalState state, double time) {
+LocalState extrapolated(const Equations& equations, LocalState state, double time) {
   const Layout& layout = equations.model().layout;
   for (PetscInt i = 0; i < layout.nowhere() && time > 0; ++i) {
     // That scheme's history is of other quantities there.
@@ -60,9 +60,9 @@ Jacobian::Jacobian(Equations& equations)
 Jacobian::Factors Jacobian::factors() const {
   Factors factors{equations_.units().equations, equations_.units().unknowns};
   for (const PetscInt i : equations_.constraints().fixed()) factors.rows[i] = factors.columns[i] = 0;
-  for (const auto& [index, leader] : layout_.followers()) {
-    factors.columns[index] = equations_.displacement_slope() * factors.columns[leader];
-    factors.columns[leader] *= equations_.velocity_slope();
+  for (const auto& [index, velocity] : layout_.followers()) {
+    factors.columns[index] = equations_.displacement_derivative() * factors.columns[velocity];
+    factors.columns[velocity] *= equations_.velocity_derivative();
   }
   return factors;
 }
@@ -81,17 +81,17 @@ void Jacobian::transform(const Factors& factors, const Element& element, Matrix 
   };
   const Constraints& constraints = equations_.constraints();
   for (int r = element.own; r < block.rows; ++r) {
-    const Constraints::Guide* guide = constraints.guide_at(element.rows[r]);
-    for (int c = 0; c < block.columns && guide != nullptr; ++c) project(guide->free, &block(r, c), block.stride);
+    const Constraints::Slip* slip = constraints.slip_at(element.rows[r]);
+    for (int c = 0; c < block.columns && slip != nullptr; ++c) project(slip->free, &block(r, c), block.stride);
   }
   for (int c = element.own; c < block.columns; ++c) {
-    const Constraints::Guide* guide = constraints.guide_at(matrix_.source(element.columns[c]));
-    for (int r = 0; r < block.rows && guide != nullptr; ++r) project(guide->free, &block(r, c), 1);
+    const Constraints::Slip* slip = constraints.slip_at(matrix_.source(element.columns[c]));
+    for (int r = 0; r < block.rows && slip != nullptr; ++r) project(slip->free, &block(r, c), 1);
   }
 }
 
 void Jacobian::update(Vec state, double lead) {
-  const LocalState local = moved_on(equations_, equations_.evaluate(state), lead);
+  const LocalState local = extrapolated(equations_, equations_.evaluate(state), lead);
   const Factors scaling = factors();
   matrix_.begin();
   collectively(equations_.model().mesh.comm, [&] {
@@ -148,9 +148,9 @@ void Jacobian::add_coupling(const Condensed& cell, double factor, const double* 
 }
 
 void Jacobian::follow(double factor, std::span<const double> from, std::span<double> to) const {
-  const double slope = factor * equations_.displacement_slope() / equations_.units().time;
-  for (const auto& [index, leader] : layout_.followers()) {
-    if (index < layout_.state_count()) to[index] += slope * from[leader];
+  const double derivative = factor * equations_.displacement_derivative() / equations_.units().time;
+  for (const auto& [index, velocity] : layout_.followers()) {
+    if (index < layout_.state_count()) to[index] += derivative * from[velocity];
   }
 }
 

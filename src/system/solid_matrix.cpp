@@ -91,7 +91,7 @@ void SolidMatrix::end() {
   for (const PetscInt i : equations_.constraints().fixed()) {
     if (places_[i] >= 0) check(MatSetValue(local_, places_[i], places_[i], 1, ADD_VALUES));
   }
-  for (const auto& [first, free] : equations_.constraints().guides()) {
+  for (const auto& [first, free] : equations_.constraints().slips()) {
     const Tensor blocked = identity_tensor - free;
     for (int c = 0; c < dim * dim && places_[first] >= 0; ++c) {
       check(MatSetValue(local_, places_[first] + c / dim, places_[first] + c % dim, blocked[c / dim][c % dim],

@@ -14,7 +14,7 @@ namespace piola {
 TraceMatrix::TraceMatrix(const Equations& equations)
     : equations_(equations), layout_(equations.model().layout), sources_(layout_.local_count()) {
   std::iota(sources_.begin(), sources_.end(), 0);
-  for (const auto& [index, leader] : layout_.followers()) sources_[index] = leader;
+  for (const auto& [index, velocity] : layout_.followers()) sources_[index] = velocity;
   preallocate();
 }
 
@@ -173,7 +173,7 @@ void TraceMatrix::end() {
   for (const PetscInt i : equations_.constraints().fixed()) {
     if (i < layout_.trace_count()) check(MatSetValue(matrix_, layout_.global(i), layout_.global(i), 1, ADD_VALUES));
   }
-  for (const auto& [first, free] : equations_.constraints().guides()) {
+  for (const auto& [first, free] : equations_.constraints().slips()) {
     const Tensor blocked = identity_tensor - free;
     for (int c = 0; c < dim * dim && first < layout_.trace_count(); ++c) {
       const PetscInt node = layout_.global(first);

@@ -13,7 +13,7 @@ struct OptionSpec {
   std::string meaning;
   std::string fallback{};  ///< the default, in words
 
-  [[nodiscard]] bool takes_formula() const { return value == "EXPR" || value == "VECTOR"; }
+  [[nodiscard]] bool takes_formula() const { return value == "EXPR" || value == "VECTOR" || value == "K,C"; }
   [[nodiscard]] bool takes_path() const { return value.starts_with("FILE") || value == "DIR"; }
 };
 
