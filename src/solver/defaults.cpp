@@ -26,6 +26,16 @@ void check_matrix_type(const std::string& name, const std::string& value) {
       name, value));
 }
 
+bool prefers_iterating(const Case& setup, int dim, bool has_fluid, double unknowns) {
+  if (!leaves_preconditioner_open("") || has_option_under("pc_frontal_") || find_option("ksp_type") == "preonly") {
+    return false;
+  }
+  // A solid alone would get the direct solve of its block anyway.
+  if (!has_fluid) return false;
+  // Steady flow is hard for the vertex level, and in 2D a direct solve grows little faster than the mesh.
+  return unknowns > (dim == 2 ? 3e6 : setup.time.steady ? 1e5 : 1.5e4);
+}
+
 }  // namespace
 
 void check_solver_types(const PetscOptionList& options) {
@@ -56,14 +66,12 @@ bool leaves_preconditioner_open(const std::string& prefix) {
 }
 
 bool iterates_by_default(const Model& model) {
-  if (!leaves_preconditioner_open("") || has_option_under("pc_frontal_") || find_option("ksp_type") == "preonly") {
-    return false;
-  }
-  // A solid alone is a thin body or a stiff system, and its direct solve is all that the split would hold.
-  if (!model.has_fluid()) return false;
-  // Steady flow is hard for the vertex level, and in 2D a direct solve grows little faster than the mesh.
-  const std::int64_t most_for_direct = model.size.dim == 2 ? 3'000'000 : model.setup.time.steady ? 100'000 : 15'000;
-  return global_count(model.mesh.comm, model.layout.trace_count()) > most_for_direct;
+  const auto unknowns = static_cast<double>(global_count(model.mesh.comm, model.layout.trace_count()));
+  return prefers_iterating(model.setup, model.size.dim, model.has_fluid(), unknowns);
+}
+
+bool solves_directly(const Case& setup, int dim, bool has_fluid, double unknowns) {
+  return solves_directly() && !prefers_iterating(setup, dim, has_fluid, unknowns);
 }
 
 bool solves_directly() {

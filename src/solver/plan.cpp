@@ -33,6 +33,7 @@ class Planner {
   explicit Planner(const SolverNeeds& needs) : needs_(needs) {}
 
   SolverPlan plan(Block& root) {
+    ranks_ = size_of(root.space().comm());
     if (needs_.automatic) propose_automatic(root);
     const std::string type = given("pc_type").value_or("lu");
     plan_.direct = type == "lu" || type == "cholesky" || type == "frontal";
@@ -230,7 +231,7 @@ class Planner {
   SolverPlan plan_;
   std::map<std::string, std::string> chosen_, proposed_;
   Kinds direct_blocks_ = 0;
-  int ranks_ = size_of(PETSC_COMM_WORLD);
+  int ranks_ = 1;
 };
 
 }  // namespace

@@ -17,6 +17,8 @@ bool iterates_by_default(const Model& model);
 
 /// Collective. Whether the whole condensed system is factorised.
 bool solves_directly(const Model& model);
+/// The same before the mesh is refined and distributed, from an estimate of the condensed unknowns.
+bool solves_directly(const Case& setup, int dim, bool has_fluid, double unknowns);
 bool solves_directly();
 
 /// Collective. The linear solver in a few words, for the summary of a run.

@@ -34,8 +34,8 @@ std::unique_ptr<Factors> make_frontal_lu(std::shared_ptr<const Tiles> tiles, boo
 /// ILU(0) by groups of rows, stored in single precision, inside restricted Schwarz with an overlap of 1.
 std::unique_ptr<Factors> make_block_ilu(std::shared_ptr<const Tiles> tiles);
 
-/// Additive Schwarz: a direct solve, stored in single precision, on each of this rank's `pieces`, which list global
-/// row numbers in ascending order. Where pieces overlap, their solutions are averaged.
+/// Schwarz's method: a direct solve, stored in single precision, on each of this rank's `pieces` in turn, which list
+/// global row numbers in ascending order. It is multiplicative within a rank, and averages where ranks overlap.
 std::unique_ptr<Factors> make_piece_solves(const Tiles& tiles, const std::vector<std::vector<PetscInt>>& pieces);
 
 }  // namespace piola
