@@ -116,7 +116,8 @@ void check_against_mesh(const Case& setup, int dim, bool has_fluid, bool has_sol
         "-solid_poisson, or leave it out with -solid_regions none.");
   }
   if (setup.prestress_pressure && !(has_fluid && has_solid)) {
-    throw input_error("-prestress_pressure acts on the interface, so it needs a fluid and a solid. Remove it.");
+    throw input_error(fmt::format("{} acts on the interface, so it needs a fluid and a solid. Remove it.",
+                                  prestress_option(setup.solids)));
   }
   if (setup.manufactured == Manufactured::paper && dim != 2) {
     throw input_error("-manufactured paper: this solution is 2D. Use a 2D mesh, or -manufactured large.");
