@@ -41,12 +41,15 @@ set(HDF5_PREFER_PARALLEL ON)
 find_package(HDF5 1.10.2 REQUIRED COMPONENTS C)
 find_package(fmt REQUIRED)
 find_package(ZLIB REQUIRED)
+find_package(Threads REQUIRED)
 pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
 pkg_check_modules(YAML_CPP REQUIRED IMPORTED_TARGET yaml-cpp)
 find_library(GMSH_LIBRARY gmsh REQUIRED)
 find_path(GMSH_INCLUDE_DIR gmsh.h REQUIRED)
 find_library(METIS_LIBRARY metis REQUIRED)
 find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
+include(cmake/CheckGmsh.cmake)
+check_gmsh("${GMSH_LIBRARY}")
 
 # The header knows; CMake's HDF5_IS_PARALLEL is false for a parallel HDF5 2.
 include(CheckSymbolExists)
@@ -83,8 +86,9 @@ target_include_directories(piola_internals SYSTEM INTERFACE ${GMSH_INCLUDE_DIR} 
 target_compile_definitions(piola_internals INTERFACE PIOLA_VERSION="${PROJECT_VERSION}")
 target_compile_options(piola_internals INTERFACE -Wall -Wextra -Wpedantic -Wno-psabi -fno-math-errno
   $<$<BOOL:${PIOLA_WERROR}>:-Werror> $<$<BOOL:${PIOLA_NATIVE}>:-march=native>)
+# METIS comes before Gmsh, which may export a copy with other integers.
 target_link_libraries(piola_internals INTERFACE PkgConfig::PETSC MPI::MPI_CXX HDF5::HDF5 fmt::fmt
-  PkgConfig::MUPARSER PkgConfig::YAML_CPP ZLIB::ZLIB ${GMSH_LIBRARY} ${METIS_LIBRARY} ${CMAKE_DL_LIBS})
+  PkgConfig::MUPARSER PkgConfig::YAML_CPP ZLIB::ZLIB ${METIS_LIBRARY} ${GMSH_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 list(REMOVE_ITEM sources "${PROJECT_SOURCE_DIR}/src/main.cpp")

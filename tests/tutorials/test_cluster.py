@@ -11,7 +11,7 @@ from support.interruptions import ENDLESS, SQUARE, assert_same_history, checkpoi
 
 # mpiexec hands SIGUSR1 to the ranks, as Slurm does.
 STAND_INS = {
-    "srun": 'echo $$ >srun.pid; exec "${MPIEXEC:-mpiexec}" -n 2 "$@"',
+    "srun": 'echo $$ >srun.pid; while [ "$1" != piola ]; do shift; done; exec "${MPIEXEC:-mpiexec}" -n 2 "$@"',
     "scontrol": 'echo "$@" >>scontrol.log',
 }
 

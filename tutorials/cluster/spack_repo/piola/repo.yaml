@@ -1,2 +1,3 @@
 repo:
   namespace: piola
+  api: v2.0
