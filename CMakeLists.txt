@@ -74,10 +74,6 @@ if(NOT petsc_features MATCHES "PETSC_HAVE_HYPRE ")
   message(WARNING "This PETSc lacks hypre, which -pc_type fieldsplit uses. Configure PETSc with --download-hypre, "
     "or choose the splits' preconditioners yourself.")
 endif()
-if(NOT petsc_features MATCHES "PETSC_HAVE_(PARMETIS|PTSCOTCH) ")
-  message(WARNING "This PETSc lacks a graph partitioner, so iterative solvers may converge slowly on several ranks. "
-    "Configure PETSc with --download-ptscotch.")
-endif()
 
 # What Piola's own code is built with. Users of the installed library need none of it.
 add_library(piola_internals INTERFACE)

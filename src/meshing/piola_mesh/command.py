@@ -234,6 +234,10 @@ def main(words: list[str]) -> int:
             f"or start it with a Python that has it: python3 {sys.argv[0]}",
             BROKEN_INSTALLATION,
         )
+    except BrokenPipeError:
+        # The reader of the summary has gone, as `head` does.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return fail("the standard output was closed, so nothing was written. Let all of it be read.", OUTPUT_FAILED)
     except KeyboardInterrupt:
         return 130
     return 0
