@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <utility>
 
 #include "piola/element/nodal.hpp"
@@ -60,14 +61,56 @@ std::vector<idx_t> partition(const Model& model, const std::vector<PetscInt>& ce
   return pieces;
 }
 
+/// On the fluid's boundary a velocity trace is little more than a multiplier for the pressure traces around it. In a
+/// piece without those it would be nearly singular, so it brings them along.
+class BoundaryPressures {
+ public:
+  /// Collective.
+  explicit BoundaryPressures(const Model& model) : layout_(model.layout), on_boundary_(layout_.local_count()) {
+    for (const Side& side : model.sides) {
+      if (side.region != Region::fluid) continue;
+      const std::vector<PetscInt> pressures = layout_.on_facet(side.cell, side.facet, Layout::pressure);
+      for (const PetscInt i : side.velocity) {
+        on_boundary_[i] = 1;
+        if (layout_.starts_group(i)) around_[i].insert(around_[i].end(), pressures.begin(), pressures.end());
+      }
+    }
+    layout_.combine(on_boundary_);
+    for (const Side& side : model.sides) {
+      for (const PetscInt i : side.velocity) on_boundary_[i] = side.region == Region::fluid ? 0 : on_boundary_[i];
+    }
+  }
+
+  /// Those that come with an unknown.
+  [[nodiscard]] std::span<const PetscInt> around(PetscInt index) const {
+    const auto found = around_.find(index);
+    return found != around_.end() ? found->second : std::span<const PetscInt>();
+  }
+  /// True for a fluid's velocity whose boundary facets all lie on other ranks. It is left to their pieces.
+  [[nodiscard]] bool lie_elsewhere(PetscInt index) const {
+    return on_boundary_[index] > 0 && layout_.kind(index) == Unknown::fluid_trace;
+  }
+
+ private:
+  const Layout& layout_;
+  std::vector<double> on_boundary_;  ///< but on none of this rank's facets
+  std::map<PetscInt, std::vector<PetscInt>> around_;
+};
+
 }  // namespace
 
 std::vector<std::vector<PetscInt>> cut_into_pieces(const Space& space, PetscInt cells) {
   const Model& model = space.equations().model();
   const std::vector<PetscInt> rows = space.rows_in_layout();
+  const BoundaryPressures pressures(model);
   const auto rows_of = [&](PetscInt cell, std::vector<PetscInt>& found) {
     for (const PetscInt i : model.layout.closure(cell)) {
-      if (rows[i] >= 0) found.push_back(rows[i]);
+      if (rows[i] < 0 || pressures.lie_elsewhere(i)) continue;
+      found.push_back(rows[i]);
+      if (space.equations().constraints().is_fixed(i)) continue;
+      for (const PetscInt j : pressures.around(i)) {
+        if (rows[j] >= 0) found.push_back(rows[j]);
+      }
     }
   };
 
