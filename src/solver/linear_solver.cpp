@@ -157,7 +157,9 @@ PetscInt LinearSolver::solve(Vec right_side, Vec solution) {
     if (reason > 0 && !is_inaccurate()) {
       PetscReal last = 0;
       check(KSPGetResidualNorm(krylov_, &last));
+      const bool fresh = !reuse_.keeps();
       reuse_.observe(static_cast<double>(iterations), start_ / last);
+      if (fresh) leave_slow_smoother(iterations, start_ / last);
       break;
     }
     if (reuse_.keeps()) {
@@ -206,6 +208,18 @@ void LinearSolver::pass_on_settings() {
                          own_tolerance_ ? std::min(good_enough_, 0.5 * start_) : absolute, divergence, most));
 }
 
+// Thin boundary layers take ILU ten iterations a digit, and the pieces three.
+void LinearSolver::leave_slow_smoother(PetscInt iterations, double reduction) {
+  const bool slow = iterations >= 12 && static_cast<double>(iterations) > 6 * std::log10(reduction);
+  if (!slow || !needs_.automatic || find_option("fieldsplit_coupled_mg_levels_pc_type") != "blockilu") return;
+  if (std::exchange(needs_.pieces, true)) return;
+  create_krylov();
+  set_operators();
+  if (find_option("fieldsplit_coupled_mg_levels_pc_type") != "pieces") return;
+  say(root_.space().comm(), fmt::format("Notice: a linear solve took {} iterations with ILU as its smoother. Going on with "
+      "direct pieces, which take more memory; -fieldsplit_coupled_mg_levels_pc_type blockilu keeps ILU.", iterations));
+}
+
 bool LinearSolver::is_inaccurate() {
   if (!std::exchange(factor_is_new_, false) || !plan_.checks_factor) return false;
   Owned<Vec> residual;
@@ -245,7 +259,8 @@ bool LinearSolver::fall_back(KSPConvergedReason reason, bool short_of_memory) {
   };
   if (preconditioner_failed_) {
     if (!needs_.automatic || std::exchange(needs_.robust, true)) return false;
-    return tell("the linear solver did not converge. Trying it with the stronger smoothing of coupled.opts.");
+    needs_.pieces = true;
+    return tell("the linear solver did not converge. Trying it with more smoothing, by direct pieces.");
   }
   if (reason > 0 && find_option("pc_frontal_precision") == "single") {
     needs_.exact = true;

@@ -88,9 +88,8 @@ class Planner {
     } else {
       proposed_["fieldsplit_coupled_pc_mg_type"] = "kaskade";
     }
-    // The mesh's matrix never changes, so one factorisation serves the run. Its size is what limits that.
-    constexpr std::int64_t most_cells_for_direct_mesh = 20'000;
-    if (model.mesh.fluid_cell_count <= most_cells_for_direct_mesh) direct_blocks_ = bit_of(Unknown::mesh);
+    if ((root.space().free_kinds() & bit_of(Unknown::mesh)) != 0) proposed_["fieldsplit_mesh_pc_type"] = "mg";
+    proposed_["fieldsplit_mesh_pc_mg_type"] = "kaskade";
   }
 
   /// Returns whether the solver can work on a block view.
@@ -182,8 +181,7 @@ class Planner {
       const Kinds present = part.space().kinds();
       choose(inner + "ksp_type", "preonly");
       part.use = {.copied = false, .constant = present == bit_of(Unknown::mesh)};
-      const bool direct = present != 0 && present == direct_blocks_ && part.space().free_kinds() != 0;
-      part.use.copied = !configure(inner, part, direct ? "lu" : usual_preconditioner(part.space()));
+      part.use.copied = !configure(inner, part, usual_preconditioner(part.space()));
     }
     return reads_view;
   }
@@ -203,15 +201,16 @@ class Planner {
                     {"mg_coarse_ksp_type", "preonly"}});
 
     const std::string smoother = prefix + "mg_levels_";
-    const bool continuous = block.space().equations().model().setup.traces == Traces::continuous;
+    // ILU is no smoother for continuous traces.
+    const bool needs_pieces = (block.space().kinds() & velocity_kinds) != 0 &&
+        (needs_.pieces || block.space().equations().model().setup.traces == Traces::continuous);
     // On one rank the subdomain is the whole matrix, and Schwarz would only copy it.
     const bool whole =
         ranks_ == 1 && !find_option(smoother + "sub_pc_type") && !find_option(smoother + "sub_pc_factor_levels");
     std::string fallback = whole ? "ilu" : "asm";
-    // ILU is no smoother for continuous traces.
-    if (on_traces && leaves_preconditioner_open(smoother)) fallback = continuous && levels == 2 ? "pieces" : "blockilu";
+    if (on_traces && leaves_preconditioner_open(smoother)) fallback = needs_pieces && levels == 2 ? "pieces" : "blockilu";
     const bool reads_view = configure(smoother, block, fallback);
-    if (continuous && on_traces && levels > 2 && leaves_preconditioner_open(smoother)) {
+    if (needs_pieces && on_traces && levels > 2 && leaves_preconditioner_open(smoother)) {
       choose(fmt::format("{}{}_pc_type", smoother, levels - 1), "pieces");
     }
     // Undamped, ILU amplifies some errors in poorly shaped tetrahedra.
@@ -230,7 +229,6 @@ class Planner {
   SolverNeeds needs_;
   SolverPlan plan_;
   std::map<std::string, std::string> chosen_, proposed_;
-  Kinds direct_blocks_ = 0;
   int ranks_ = 1;
 };
 

@@ -44,6 +44,8 @@ class LinearSolver {
   void pass_on_settings();
   /// Whether a new factor of the whole system has failed to solve it, which its pivoting cannot rule out.
   bool is_inaccurate();
+  /// Changes the automatic smoother if a solve has been slow, and says so.
+  void leave_slow_smoother(PetscInt iterations, double reduction);
   /// Sets `failure_`.
   void diagnose(KSPConvergedReason reason, PetscInt iterations, bool short_of_memory);
   /// Changes the solver after a failure, and says so. Returns false if nothing is left to try.

@@ -12,6 +12,7 @@ namespace piola {
 struct SolverNeeds {
   bool exact = false;          ///< a solve must keep all its digits, so a direct one stays in double precision
   bool automatic = false;      ///< Piola picks an iterative solver; see `iterates_by_default`
+  bool pieces = false;  ///< ILU has been slow, and direct pieces take its place as the smoother
   bool robust = false;         ///< that one has failed, and gets more smoothing
   bool full_pivoting = false;  ///< `frontal` has failed, and MUMPS replaces it wherever the user has not chosen it
 };
