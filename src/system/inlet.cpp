@@ -67,10 +67,13 @@ double Inlet::flow_rate(const LocalState& state) const {
 void Inlet::begin(const LocalState& state) {
   if (condition_.inflow->profile != Inflow::Profile::womersley || !section_.has_profile() || is_static(regime_)) return;
   const int dim = model_.size.dim;
-  const FluidSettings& fluid = model_.fluid();
   const double shear = shear_per_flow_ * std::pow(flow_rate(state), 2);
-  const double inertia =
-      fluid.density / (fluid.viscosity_law ? fluid.viscosity_law->at(shear).viscosity : fluid.viscosity);
+  double viscosity = 0;  // the largest, if the section crosses regions
+  for (const Side* side : section_.sides()) {
+    const FluidSettings& fluid = model_.fluid(side->cell);
+    viscosity = std::max(viscosity, fluid.viscosity_law ? fluid.viscosity_law->at(shear).viscosity : fluid.viscosity);
+  }
+  const double inertia = model_.fluid().density / global_max(model_.mesh.comm, viscosity);
   memory_.clear();
   collectively(model_.mesh.comm, [&] {
     for (const Side* side : section_.sides()) {

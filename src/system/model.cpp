@@ -8,6 +8,7 @@
 #include "piola/mesh/cell_map.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/errors.hpp"
+#include "piola/system/fluid_regions.hpp"
 #include "piola/system/manufactured_case.hpp"
 
 namespace piola {
@@ -117,6 +118,7 @@ Model::Model(const Case& description, const Mesh& grid)
     if (chamber.cell >= 0) chamber.pressures = layout.on_facet(chamber.cell, 0, Layout::pressure);
     keeps_volume = keeps_volume || !chamber.volume.empty();
   }
+  fluids = fluids_by_group_set(*this);
   materials = find_materials(*this);
   const auto is_slip_wall = [this](PetscInt f) {
     return mesh.facets[f].fluid_sides > 0 && boundaries.is_slip(mesh.facets[f]);

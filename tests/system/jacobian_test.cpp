@@ -189,6 +189,11 @@ TEST(ParallelJacobian, IsExactForAnEnclosedFluid) {
   expect_exact_jacobian({2, 2, fluid + "-fluid_regions all -solid_regions none", ""});
 }
 
+TEST(ParallelJacobian, IsExactAtAnOpening) {
+  const std::string opening = " -bc_opening_left 1+x*y -bc_opening_top 0 -ale_slide left,top -bc_clamp right";
+  for (const int dim : {2, 3}) expect_exact_jacobian({dim, 2, fluid + thinning + solid + opening, ""});
+}
+
 TEST(ParallelJacobian, IsExactWithACircuitAndASlidingInlet) {
   const std::string circuit =
       " -bc_flowrate_left 1+a*b -ale_slide left -bc_pressure_top a*a+x*b+out_q -bc_velocity_bottom free,x; 0"

@@ -35,7 +35,9 @@ struct Model {
 
   [[nodiscard]] bool has_fluid() const { return mesh.fluid_cell_count > 0; }
   [[nodiscard]] bool has_solid() const { return mesh.solid_cell_count > 0; }
+  /// What all of the fluid shares, and the settings of one cell's region.
   [[nodiscard]] const FluidSettings& fluid() const;
+  [[nodiscard]] const FluidSettings& fluid(PetscInt cell) const { return *fluids[mesh.cells[cell].group_set]; }
   [[nodiscard]] const SolidSettings& solid(PetscInt cell) const { return *materials[mesh.cells[cell].group_set]; }
   [[nodiscard]] const double* nodes(PetscInt cell) const { return mesh.cell_nodes(cell).data(); }
   /// The `dim`-th root of the Jacobian of a cell's initial map.
@@ -72,6 +74,7 @@ struct Model {
   std::vector<Chamber> chambers;      ///< in the same order on all ranks
   std::vector<LumpedUnknown> lumped;  ///< number i is at `layout.lumped(i)`
   Layout layout;
+  std::vector<const FluidSettings*> fluids;     ///< by group set
   std::vector<const SolidSettings*> materials;  ///< by group set
   /// A local array whose displacements give the solid its stress at rest; empty for none.
   std::vector<double> prestrain;

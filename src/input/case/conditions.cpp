@@ -12,6 +12,7 @@
   X(wall)                   \
   X(flowrate)               \
   X(windkessel)             \
+  X(opening)                \
   X(pressure)               \
   X(traction)               \
   X(clamp)                  \

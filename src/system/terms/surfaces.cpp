@@ -26,8 +26,8 @@ std::vector<double> sample_on(const Model& model, const Side& side, const Formul
 LawContext context_of(const Model& model, const Side& side, Frame frame) {
   LawContext context{frame, model.size.dim};
   if (side.region == Region::fluid) {
-    context.viscosity = model.fluid().viscosity;
-    context.viscosity_law = model.fluid().viscosity_law.get();
+    context.viscosity = model.fluid(side.cell).viscosity;
+    context.viscosity_law = model.fluid(side.cell).viscosity_law.get();
   }
   context.sample = [&model, &side](const Formula& formula) { return sample_on(model, side, formula); };
   return context;
