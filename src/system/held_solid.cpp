@@ -100,7 +100,7 @@ void check_solid_is_held(const Model& model, Regime regime) {
     throw input_error(
         fmt::format("{}: nothing holds the solid{}, so it is free to shift or turn and has no steady state. "
                     "Add -bc_clamp, -bc_displacement_<g> or -bc_support_<g>.",
-                    regime == Regime::steady ? "-steady" : "-prestress_pressure",
+                    regime == Regime::steady ? "-steady" : prestress_option(model.setup.solids),
                     parts.size() > 1 ? " around " + position_text(model.size.dim, *centre) : ""));
   }
 }

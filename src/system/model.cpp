@@ -10,6 +10,7 @@
 #include "piola/petsc/errors.hpp"
 #include "piola/system/fluid_regions.hpp"
 #include "piola/system/manufactured_case.hpp"
+#include "piola/system/solid_properties.hpp"
 
 namespace piola {
 namespace {
@@ -120,6 +121,7 @@ Model::Model(const Case& description, const Mesh& grid)
   }
   fluids = fluids_by_group_set(*this);
   materials = find_materials(*this);
+  solid_properties = SolidProperties::evaluate(*this);
   const auto is_slip_wall = [this](PetscInt f) {
     return mesh.facets[f].fluid_sides > 0 && boundaries.is_slip(mesh.facets[f]);
   };

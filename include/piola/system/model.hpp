@@ -14,6 +14,8 @@
 
 namespace piola {
 
+class SolidProperties;
+
 /// A facet on the boundary of a region, as one of this rank's cells sees it. Arrays have `dim` entries a node.
 struct Side {
   PetscInt cell = 0;
@@ -76,6 +78,8 @@ struct Model {
   Layout layout;
   std::vector<const FluidSettings*> fluids;     ///< by group set
   std::vector<const SolidSettings*> materials;  ///< by group set
+  /// The solid's parameters and fibres at its points. It owns the settings that `materials` points to.
+  std::shared_ptr<const SolidProperties> solid_properties;
   /// A local array whose displacements give the solid its stress at rest; empty for none.
   std::vector<double> prestrain;
 };

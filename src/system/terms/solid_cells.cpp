@@ -51,7 +51,7 @@ bool has_continuous_traces(const Model& model) {
 
 SolidCells::SolidCells(const Model& model, Regime regime)
     : model_(model),
-      properties_(std::make_shared<SolidProperties>(model)),
+      properties_(model.solid_properties),
       regime_(regime),
       is_symmetric_(has_symmetric_tangents(model, regime)),
       kernel_(make_solid_kernel(model.size.dim, model.size.order, has_continuous_traces(model))),
