@@ -15,18 +15,9 @@ namespace {
 /// Of a step: a difference of times that is only round-off.
 constexpr double sliver = 1e-6;
 
-bool has_time_derivative(Unknown kind) {
-  return kind == Unknown::fluid_cell || kind == Unknown::solid_cell || kind == Unknown::displacement;
-}
+constexpr std::array evolving_kinds{Unknown::fluid_cell, Unknown::solid_cell, Unknown::displacement};
 
-/// Collective.
-double share_with_time_derivative(const Model& model) {
-  std::array<double, 2> counts{0, static_cast<double>(model.layout.state_count())};
-  for (PetscInt i = 0; i < model.layout.state_count(); ++i)
-    counts[0] += has_time_derivative(model.layout.kind(i)) ? 1 : 0;
-  reduce_in_place(model.mesh.comm, counts, MPI_SUM);
-  return counts[0] / counts[1];
-}
+double relative_tolerance() { return real_option("ts_rtol", 1e-4); }
 
 }  // namespace
 
@@ -38,6 +29,8 @@ StepControl::StepControl(const Equations& equations, TS ts)
   TSAdapt adapt = nullptr;
   check(TSGetAdapt(ts, &adapt));
   check(TSAdaptSetType(adapt, TSADAPTNONE));
+  // BDF2 is stable while a step at most doubles, and generalised alpha's rate goes by the last step's length.
+  check(TSAdaptSetClip(adapt, 0.1, 2));
   check(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_STEPOVER));
   check(TSSetMaxSNESFailures(ts, -1));
   check(TSSetMaxStepRejections(ts, 30));
@@ -64,7 +57,9 @@ void StepControl::start(double stored_step) {
     check(TSSetMaxSteps(ts_, std::min<std::int64_t>(*settings_.max_steps, std::numeric_limits<PetscInt>::max())));
   }
   if (adaptive_) {
-    tolerances_ = equations_.create_state();
+    check(TSAdaptGetStepLimits(adapt, &shortest_adaptive_, nullptr));
+    find_evolving_fields();
+    loads_.emplace(settings_.loads, equations_.model().mesh, relative_tolerance());
     take(stored_step > 0 ? stored_step : settings_.step);
     return;
   }
@@ -74,27 +69,53 @@ void StepControl::start(double stored_step) {
   take(recovering ? std::min(stored_step, to_grid_) : dt);
 }
 
+// TS takes one mean square over all unknowns. With these weights on the tolerances it becomes the sum of the fields'
+// mean squares, so that neither the algebraic unknowns nor a large field dilute a small one.
+void StepControl::find_evolving_fields() {
+  const Model& model = equations_.model();
+  const PetscInt count = model.layout.state_count();
+  for (PetscInt i = 0; i < count; ++i) {
+    const auto* kind = std::ranges::find(evolving_kinds, model.layout.kind(i));
+    fields_.push_back(kind == evolving_kinds.end() ? -1 : static_cast<int>(kind - evolving_kinds.begin()));
+  }
+  for (int n = 0; n < std::ssize(model.lumped); ++n) {
+    const PetscInt i = model.layout.lumped(n);
+    if (model.lumped[n].differential && i < count) fields_[i] = static_cast<int>(evolving_kinds.size()) + n;
+  }
+  weights_.assign(evolving_kinds.size() + model.lumped.size(), 0);
+  for (const int field : fields_) {
+    if (field >= 0) ++weights_[field];
+  }
+  reduce_in_place(model.mesh.comm, weights_, MPI_SUM);
+  const auto total = static_cast<double>(global_count(model.mesh.comm, count));
+  const bool takes_mean = find_option("ts_adapt_wnormtype").value_or("2") == "2";
+  for (double& weight : weights_) weight = takes_mean ? std::sqrt(weight / total) : 1;
+  absolute_ = equations_.create_state();
+  relative_ = equations_.create_state();
+}
+
 // Unless -ts_atol is given, each field is judged against its own largest value.
 void StepControl::weigh(Vec candidate) {
   if (!adaptive_) return;
-  const Layout& layout = equations_.model().layout;
   const ReadEntries state(candidate);
-  const std::vector<double>& units = equations_.units().unknowns;
-  std::array<double, static_cast<int>(Unknown::none)> largest{};
-  for (PetscInt i = 0; i < layout.state_count(); ++i) {
-    double& bound = largest[static_cast<int>(layout.kind(i))];
-    bound = std::max(bound, std::abs(state[i]));
+  std::vector<double> largest(weights_.size());
+  for (std::size_t i = 0; i < state.size(); ++i) {
+    if (fields_[i] >= 0) largest[fields_[i]] = std::max(largest[fields_[i]], std::abs(state[i]));
   }
   reduce_in_place(equations_.model().mesh.comm, largest, MPI_MAX);
-  // TS takes the mean square over all unknowns, so the algebraic ones would dilute it.
-  const double weight = std::sqrt(share_with_time_derivative(equations_.model()));
-  const double relative = weight * real_option("ts_rtol", 1e-4);
-  check(TSSetTolerances(ts_, PETSC_DEFAULT, tolerances_, relative, nullptr));
-  const double absolute = weight * real_option("ts_atol", -1);
-  const WriteEntries tolerances(tolerances_);
-  for (PetscInt i = 0; i < layout.state_count(); ++i) {
-    const double own = absolute >= 0 ? absolute / units[i] : relative * largest[static_cast<int>(layout.kind(i))];
-    tolerances[i] = has_time_derivative(layout.kind(i)) ? std::max(own, 1e-100) : PETSC_INFINITY;
+  const double rtol = relative_tolerance();
+  const double atol = real_option("ts_atol", -1);
+  check(TSSetTolerances(ts_, PETSC_DEFAULT, absolute_, PETSC_DEFAULT, relative_));
+  const WriteEntries absolute(absolute_);
+  const WriteEntries relative(relative_);
+  for (std::size_t i = 0; i < state.size(); ++i) {
+    const int field = fields_[i];
+    absolute[i] = PETSC_INFINITY;
+    relative[i] = 0;
+    if (field < 0) continue;
+    const double own = atol >= 0 ? atol / equations_.units().unknowns[i] : rtol * largest[field];
+    absolute[i] = std::max(weights_[field] * own, 1e-100);
+    relative[i] = weights_[field] * rtol;
   }
 }
 
@@ -125,8 +146,9 @@ bool StepControl::can_shorten() const {
 void StepControl::take(double step) {
   PetscReal time = 0;
   check(TSGetTime(ts_, &time));
-  planned_ = step;
   const double left = settings_.end ? *settings_.end - time : HUGE_VAL;
+  planned_ = step;
+  if (loads_ && left > sliver * settings_.step) step = loads_->limit(time, std::min(step, left), shortest_adaptive_);
   taken_ = left > sliver * settings_.step && left < (1 + sliver) * step ? left : step;
   check(TSSetTimeStep(ts_, taken_));
 }

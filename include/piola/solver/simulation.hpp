@@ -3,12 +3,21 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <stdexcept>
 
 #include "piola/system/model.hpp"
 #include "piola/system/snapshot.hpp"
 #include "piola/system/solution.hpp"
 
 namespace piola {
+
+/// Collective. Whether the run has been told to stop.
+using StopRequested = std::function<bool()>;
+
+/// Thrown on all ranks by a solve without time steps that was told to stop. Its text is a clause on how far it came.
+struct Interrupted : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
 
 /// A steady or a transient run. All calls are collective.
 class Simulation {
@@ -25,7 +34,10 @@ class Simulation {
   [[nodiscard]] virtual Snapshot snapshot() const = 0;
 };
 
-/// Collective. Finds the model's prestress and the first state, which is `start` if there is one.
-std::unique_ptr<Simulation> start_simulation(Model& model, const std::optional<Snapshot>& start);
+/// Collective. Finds the model's prestress and the first state, which is `start` if there is one, or else is
+/// taken from `earlier` if there is that.
+std::unique_ptr<Simulation> start_simulation(Model& model, const std::optional<Snapshot>& start,
+                                             const StopRequested& stop_requested = {},
+                                             const std::optional<EarlierState>& earlier = {});
 
 }  // namespace piola

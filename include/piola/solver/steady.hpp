@@ -8,12 +8,16 @@
 
 namespace piola {
 
+/// Collective. Whether a projection would change a state, given as a local array in physical units.
+bool needs_projection(const Model& model, std::span<const double> values);
+
 /// One nonlinear problem at t = 0, in any regime but the transient. Where Newton's method fails, it raises the loads
 /// in steps.
 class Steady final : public Simulation {
  public:
-  /// `guess` is a local array in physical units.
-  Steady(const Model& model, Regime regime, std::span<const double> guess);
+  /// `guess` is a local array in physical units. A projection takes the fluid's velocity in it as the one to project,
+  /// besides that of the case.
+  Steady(const Model& model, Regime regime, std::span<const double> guess, StopRequested stop_requested);
 
   void advance(const Observer& observe) override;
   [[nodiscard]] const Solution* solution() const override { return solution_ ? &*solution_ : nullptr; }
@@ -22,10 +26,12 @@ class Steady final : public Simulation {
   [[nodiscard]] std::vector<double> values() const { return equations_.physical(state_); }
 
  private:
-  /// Returns the cause if it fails, and then leaves the state as it was.
-  std::optional<std::string> solve(double load);
+  /// If it fails, it leaves the state as it was.
+  std::optional<SolveFailure> solve(double load);
+  void monitor(PetscInt iteration, double reduction) const;
 
   Equations equations_;
+  StopRequested stop_requested_;
   Owned<Vec> state_, trial_;
   Owned<SNES> snes_;
   Newton newton_;

@@ -1,10 +1,9 @@
 #pragma once
 
-#include <petscts.h>
-
-#include <deque>
 #include <optional>
 
+#include "piola/solver/diagnosis.hpp"
+#include "piola/solver/integrator.hpp"
 #include "piola/solver/newton.hpp"
 #include "piola/solver/simulation.hpp"
 #include "piola/solver/step_control.hpp"
@@ -12,12 +11,8 @@
 
 namespace piola {
 
-/// Steps in time with TSBDF. Its first order is backward Euler, and unlike TSBEULER it honours the conserved form
-/// that the conservative scheme differences.
-///
-/// TS's time derivative is shift * state + history. Both are read from it once before each solve, since the boundary
-/// values and the solid's displacement need them, and the callbacks then ignore the derivative that TS passes.
-class Transient final : public Simulation {
+/// A run in time: the model's Equations as F(t, u, du/dt) for the Integrator.
+class Transient final : public Simulation, ImplicitProblem {
  public:
   /// From a local array in physical units, at t = 0.
   Transient(const Model& model, std::span<const double> initial);
@@ -29,46 +24,43 @@ class Transient final : public Simulation {
   [[nodiscard]] Snapshot snapshot() const override;
 
  private:
-  struct Past {
-    double time;
-    Owned<Vec> state;
-  };
   /// A solve that failed.
   struct Setback {
     double time, step;
-    std::string cause;
+    SolveFailure failure;
   };
-  enum class Phase { between_solves, reading_formula, solving };
 
   explicit Transient(const Model& model);
-  static Transient& of(TS ts);
-  void connect();
-  void remember(double time, Vec state);
-  /// Rebuilds TSBDF's history, which has no other way in, by stepping through the stored states without solving.
-  void replay(std::int64_t last_step);
-  void begin_solve(Vec guess);
-  void end_solve(double time, Vec state);
-  void end_step();
+
+  void begin_solve(const Stage& stage, Vec state, Vec rate) override;
+  void residual(const Stage& stage, Vec state, Vec rate, Vec result) override;
+  void update_jacobian(Vec state) override { newton_.update_jacobian(state); }
+  void end_solve(double time, Vec solution) override;
+  void end_step() override;
+
+  /// The terms take du/dt as shift * u + history. Hands them that history and the stage's Dirichlet values, which it
+  /// also writes into `state`.
+  void set_stage(const Stage& stage, Vec state, Vec rate);
+  /// Whether the terms already have this stage and history, as they do all through a solve.
+  [[nodiscard]] bool has_stage(const Stage& stage, Vec state, Vec rate) const;
+  /// Gives the terms the time and the rates of the newest state.
+  void set_stage_to_newest();
   [[nodiscard]] std::string failure_text() const;
 
   Equations equations_;
   Owned<Vec> state_, history_;
-  Owned<TS> ts_;
-  SNES snes_;
+  Integrator integrator_;
   Newton newton_;
   StepControl control_;
+  PressureJumps jumps_;
 
-  Phase phase_ = Phase::between_solves;
-  Stage stage_;
   bool resumed_ = false;
-  std::size_t replaying_ = 0;  ///< the stored state that the replay is heading for
-  std::deque<Past> past_;      ///< the last three states
   std::int64_t step_ = 0;
   std::optional<DiscreteSolution> solution_;
   const Observer* observe_ = nullptr;
   double step_started_ = 0;
   std::optional<Setback> setback_;  ///< of the last solve
-  std::optional<Setback> fold_;     ///< the last fold
+  std::optional<Setback> fold_;     ///< the last one in which a cell folded
 };
 
 }  // namespace piola

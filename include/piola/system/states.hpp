@@ -4,17 +4,15 @@
 #include <vector>
 
 #include "piola/system/model.hpp"
-#include "piola/system/snapshot.hpp"
 
 // States as local arrays in physical units that a run starts from. All collective.
 
 namespace piola {
 
-/// The solid's initial fields and the outlets' initial pressures. The fluid is at rest on its initial mesh.
+/// The solid's initial fields and the lumped unknowns' initial values. The fluid is at rest on its initial mesh, with
+/// the pressure of the prestress or else 0.
 std::vector<double> initial_values(const Model& model);
-/// False if the fluid and its mesh start at rest.
-bool needs_projection(const Model& model, std::span<const double> initial);
-/// Sets the fluid's pressure to that of the prestress, or else to 0.
-void set_initial_pressure(const Model& model, std::span<double> values);
+/// Copies the fluid's pressure, in the cells and on the facets.
+void copy_pressure(const Model& model, std::span<const double> from, std::span<double> to);
 
 }  // namespace piola
