@@ -7,9 +7,9 @@
 
 #include "piola/input/option_file.hpp"
 #include "piola/input/option_names.hpp"
+#include "piola/input/option_sources.hpp"
 #include "piola/input/paths.hpp"
 #include "piola/input/text.hpp"
-#include "piola/input/values.hpp"
 #include "piola/petsc/collective.hpp"
 
 namespace piola {
@@ -17,7 +17,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t max_name_length = 200;
 /// PETSc 3.18 holds 512, and the solvers set some of their own.
 constexpr std::size_t max_petsc_options = 400;
 
@@ -65,89 +64,6 @@ void refuse_names_that_differ_in_case(const Option& earlier, const Option& later
                                    "them alike to override it.",
                                    earlier.name));
   }
-}
-
-bool is_yaml(const Option& option, const fs::path& file, const std::string& text) {
-  const std::string extension = lower_case(file.extension().string());
-  return lower_case(option.name) == "options_file_yaml" || extension == ".yaml" || extension == ".yml" ||
-         text.starts_with("---") || text.starts_with("%YAML");
-}
-
-bool names_option_file(const Option& option) {
-  const auto match = match_option(option.name);
-  return match && match->spec->name == "options_file";
-}
-
-/// Applies PETSc's -prefix_push and -prefix_pop.
-std::vector<Option> with_prefixes(std::vector<Option> options) {
-  std::vector<Option> result;
-  std::vector<std::string> prefixes;
-  for (Option& option : options) {
-    const std::string name = lower_case(option.name);
-    if (name == "prefix_push") {
-      prefixes.push_back(option.value);
-      if (option.value.empty() || joined(prefixes, "").size() > max_name_length) {
-        throw option_error(option, "give a short prefix, such as fieldsplit_fluid_, and end it with -prefix_pop.");
-      }
-    } else if (name == "prefix_pop") {
-      if (prefixes.empty()) throw option_error(option, "no -prefix_push comes before it. Remove it.");
-      prefixes.pop_back();
-    } else {
-      if (!names_option_file(option)) option.name.insert(0, joined(prefixes, ""));
-      result.push_back(std::move(option));
-    }
-    if (names_option_file({name, "", "", {}}) && !prefixes.empty()) {
-      throw option_error(result.back(), "a prefix does not reach into a file. Move -prefix_push into that file.");
-    }
-  }
-  return result;
-}
-
-/// Lists options with each -options_file replaced by what it holds.
-class Includer {
- public:
-  void add(const Option& option) {
-    if (++count_ > max_options) {
-      throw option_error(option, fmt::format("over the limit of {} options. Name each file once.", max_options));
-    }
-    if (names_option_file(option)) {
-      include(option);
-    } else {
-      entries_.push_back(option);
-    }
-  }
-
-  [[nodiscard]] const std::vector<Option>& entries() const { return entries_; }
-
- private:
-  void include(const Option& option) {
-    if (option.value.empty()) throw option_error(option, "the value is missing. Write -options_file FILE.");
-    const fs::path file = named_or_shipped_file(option, "options");
-    if (std::ranges::count(open_files_, absolute_path(file)) > 0) {
-      throw option_error(option, "that file is already being read, so it would include itself. Remove this line.");
-    }
-    if (open_files_.size() == max_include_depth) {
-      throw option_error(option, fmt::format("over the limit of {} files inside one another. Name them side by side.",
-                                             max_include_depth));
-    }
-    const std::string text = read_named_file(option, file, max_option_file_bytes);
-    open_files_.push_back(absolute_path(file));
-    const auto parse = is_yaml(option, file, text) ? parse_yaml_options : parse_plain_options;
-    for (const Option& entry : with_prefixes(parse(text, file))) add(entry);
-    open_files_.pop_back();
-  }
-
-  std::vector<Option> entries_;
-  std::vector<fs::path> open_files_;
-  std::size_t count_ = 0;
-};
-
-Options gather_options(const std::vector<std::string>& arguments) {
-  std::vector<Option> given = with_prefixes(parse_command_line(arguments));
-  std::stable_partition(given.begin(), given.end(), names_option_file);
-  Includer includer;
-  for (const Option& option : given) includer.add(option);
-  return Options(includer.entries());
 }
 
 }  // namespace
@@ -206,7 +122,7 @@ std::string Options::as_text() const {
 Options read_options(MPI_Comm comm, const std::vector<std::string>& arguments) {
   std::string packed;
   on_first_rank(comm, [&] {
-    const Options options = gather_options(arguments);
+    const Options options(gather_options(arguments));
     for (const Option& option : options.entries()) {
       for (const std::string& field : {option.name, option.value, option.origin}) packed += field + '\0';
     }

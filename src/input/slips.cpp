@@ -15,8 +15,11 @@ using Names = std::set<std::string>;
 
 Names names_in_formulas(const Options& options) {
   Names names{"x", "y", "z", "t", "pi", "distance", "volume"};
-  for (const char* pattern : {"define_NAME", "table_NAME"}) {
+  for (const char* pattern : {"define_NAME", "table_NAME", "ode_NAME"}) {
     for (const Option& option : options.find_all(pattern)) names.insert(lower_case(option.label));
+  }
+  for (const Option& option : options.find_all("flux_NAME")) {
+    for (const char* column : {"_q", "_p"}) names.insert(lower_case(option.label) + column);
   }
   return names;
 }
@@ -59,6 +62,7 @@ void refuse_slips(const Options& options) {
     }
   }
   refuse_mistyped_ending(options, "table_NAME", "period");
+  refuse_mistyped_ending(options, "table_NAME", "columns");
   refuse_mistyped_ending(options, "bc_flowrate_<g>", "profile");
 }
 

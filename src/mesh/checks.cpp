@@ -20,15 +20,29 @@ Failure inverted_cell(const CoarseMesh& mesh, const CellMap& map, CellNodes node
                   mesh.name, position_text(mesh.shape.dim, map.centre(nodes))));
 }
 
+double least_height(const CellMap& map, CellNodes nodes) { return map.diameter(nodes) / map.aspect_ratio(nodes); }
+
+/// Throws if a cell that is at fault is so thin that the rounding of the file's coordinates may be the cause.
+void blame_few_digits(const CoarseMesh& mesh, const CellMap& map, CellNodes nodes) {
+  if (mesh.coordinate_error < 1e-11 * map.diameter(nodes)) return;
+  if (!map.is_flat(nodes) && least_height(map, nodes) > 8 * mesh.coordinate_error) return;
+  throw input_error(
+      fmt::format("{}: the cell at {} is flat or inverted, and the file's coordinates are rounded by up to {:.1g}, which "
+                  "is too much for so thin a cell. Export the mesh with all digits, or mesh that place again.",
+                  mesh.name, position_text(mesh.shape.dim, map.centre(nodes)), mesh.coordinate_error));
+}
+
 void check_cell_shapes(const CoarseMesh& mesh, const CellMap& map) {
   for (std::size_t cell = 0; cell < mesh.cells.size(); ++cell) {
     const CellNodes nodes = mesh.cell_nodes(cell);
+    if (!map.is_flat(nodes) && map.least_jacobian(nodes) > 0) continue;
+    blame_few_digits(mesh, map, nodes);
     if (map.is_flat(nodes)) {
       throw input_error(fmt::format("{}: the cell at {} is flat: it has no {}. Mesh that place again.", mesh.name,
                                     position_text(mesh.shape.dim, map.centre(nodes)),
                                     mesh.shape.dim == 2 ? "area" : "volume"));
     }
-    if (map.least_jacobian(nodes) <= 0) throw inverted_cell(mesh, map, nodes);
+    throw inverted_cell(mesh, map, nodes);
   }
 }
 
@@ -51,6 +65,7 @@ void check_shared_facets(const CoarseMesh& mesh, const CellMap& map, const Facet
     if (sides.size() == 1) continue;
     const auto where = [&] { return position_text(mesh.shape.dim, near_facet(mesh, map, sides[0], 0)); };
     if (sides.size() > 2 || lies_above(sides[0]) == lies_above(sides[1])) {
+      for (const Side& side : sides) blame_few_digits(mesh, map, mesh.cell_nodes(side.cell));
       throw input_error(
           fmt::format("{}: cells overlap at {}: two lie on the same side of one facet. If a surface or volume is "
                       "meshed over another, cut it out of that one; if the mesh is tangled, mesh it again.",
@@ -61,7 +76,7 @@ void check_shared_facets(const CoarseMesh& mesh, const CellMap& map, const Facet
     for (std::size_t i = 0; i < facet_nodes[0].size(); ++i) {
       const Point a = map.node(first, facet_nodes[sides[0].facet][i]);
       const Point b = map.node(second, facet_nodes[sides[1].facet][i]);
-      if (a != b && norm(a - b) > 1e-9 * map.diameter(first)) {
+      if (a != b && norm(a - b) > 1e-9 * map.diameter(first) + 4 * mesh.coordinate_error) {
         throw input_error(fmt::format("{}: two cells curve their common facet at {} differently. {}.", mesh.name,
                                       where(), join_in_gmsh));
       }
@@ -76,11 +91,13 @@ struct BoundaryProbes {
 };
 
 BoundaryProbes boundary_probes(const CoarseMesh& mesh, const CellMap& map, const FacetTable& facets) {
-  constexpr double depth = 1e-4;
   BoundaryProbes probes;
   for (PetscInt facet = 0; facet < facets.size(); ++facet) {
     if (facets.sides(facet).size() != 1) continue;
     probes.sides.push_back(facets.sides(facet).front());
+    // Deep enough to cross the gap or the overlap that rounding can leave between two surfaces that touch.
+    const double rounding = 4 * mesh.coordinate_error / least_height(map, mesh.cell_nodes(probes.sides.back().cell));
+    const double depth = std::clamp(rounding, 1e-4, 0.1);
     probes.positions.push_back(near_facet(mesh, map, probes.sides.back(), depth));
     probes.positions.push_back(near_facet(mesh, map, probes.sides.back(), -depth));
   }

@@ -11,6 +11,7 @@
 #include "piola/mesh/inner_nodes.hpp"
 #include "piola/mesh/limits.hpp"
 #include "piola/mesh/measures.hpp"
+#include "piola/mesh/periodic.hpp"
 #include "piola/mesh/point_tree.hpp"
 #include "piola/mesh/regions.hpp"
 
@@ -59,12 +60,28 @@ std::vector<std::size_t> spatial_order(const MeshFile& file, const std::vector<E
   return PointTree(sums).order();
 }
 
-/// Fills the cells and nodes, numbering vertices as the cells first use them. Returns each point's vertex, or -1.
+/// Appends a cell's values of one of the data. A node without a value gets the one that is linear between the vertices.
+void append_data(const NamedData& given, const Basis& basis, PetscInt place, const std::vector<PetscInt>& points,
+                 std::vector<double>& values) {
+  if (given.values.empty()) return;
+  if (given.is_cell_data) return values.push_back(given.values[place]);
+  for (int node = 0; node < basis.size(); ++node) {
+    values.push_back(given.values[points[node]]);
+    if (!std::isnan(values.back())) continue;
+    values.back() = 0;
+    for (int v = 0; v <= basis.dim(); ++v) {
+      values.back() += given.values[points[basis.vertex_node(v)]] * basis.index(node)[v] / basis.degree();
+    }
+  }
+}
+
+/// Fills the cells, nodes and data, numbering vertices as the cells first use them. Returns each point's vertex, or -1.
 std::vector<PetscInt> add_cells(CoarseMesh& mesh, const MeshFile& file, const std::vector<Entry>& entries,
                                 double scale) {
   const Basis basis(file.dim, file.degree);
-  std::map<LatticeIndex, int> node_at;
-  for (int node = 0; node < basis.size(); ++node) node_at[basis.index(node)] = node;
+  std::map<std::array<int, 4>, std::vector<int>> node_orders;
+  std::vector<PetscInt> points(basis.size());
+  for (const NamedData& given : file.data) mesh.data.push_back({given.name, given.is_cell_data});
   std::vector<PetscInt> vertex_of(file.points.size(), -1);
   mesh.cells.reserve(entries.size());
   mesh.nodes.reserve(entries.size() * basis.size() * file.dim);
@@ -79,26 +96,22 @@ std::vector<PetscInt> add_cells(CoarseMesh& mesh, const MeshFile& file, const st
     mesh.cells.push_back({.id = static_cast<PetscInt>(mesh.cells.size()),
                           .vertices = permuted(vertices, order),
                           .group_set = entry.group_set});
-    const PetscInt* points = &file.cell_points[static_cast<std::size_t>(entry.place) * basis.size()];
+    std::vector<int>& in_file = node_orders[order];
+    if (in_file.empty()) in_file = nodes_before(basis, order);
     for (int node = 0; node < basis.size(); ++node) {
-      LatticeIndex in_file{};
-      for (int v = 0; v <= file.dim; ++v) in_file[order[v]] = basis.index(node)[v];
-      const PetscInt point = points[node_at[in_file]];
+      const PetscInt point = file.cell_points[static_cast<std::size_t>(entry.place) * basis.size() + in_file[node]];
+      points[node] = point;
       for (int axis = 0; axis < file.dim; ++axis) {
         mesh.nodes.push_back(scale * file.points[point][axis]);
         if (!file.unmended_points.empty()) mesh.unmended_nodes.push_back(scale * file.unmended_points[point][axis]);
       }
     }
+    for (std::size_t i = 0; i < file.data.size(); ++i) {
+      append_data(file.data[i], basis, entry.place, points, mesh.data[i].values);
+    }
   }
   mesh.shape.counts[file.dim] = static_cast<std::int64_t>(mesh.cells.size());
   return vertex_of;
-}
-
-FacetTable facets_of(const CoarseMesh& mesh) {
-  std::vector<Corners> corners;
-  corners.reserve(mesh.cells.size());
-  for (const CoarseCell& cell : mesh.cells) corners.push_back(cell.vertices);
-  return {mesh.shape.dim, corners};
 }
 
 /// Finds the mesh's facets by their points in the file.
@@ -194,6 +207,23 @@ void number_edges(CoarseMesh& mesh) {
 
 }  // namespace
 
+FacetTable CoarseMesh::facet_table() const {
+  std::vector<Corners> corners;
+  corners.reserve(cells.size());
+  for (const CoarseCell& cell : cells) corners.push_back(cell.vertices);
+  return {shape.dim, corners};
+}
+
+std::vector<int> nodes_before(const Basis& basis, const std::array<int, 4>& order) {
+  std::vector<int> before(basis.size());
+  for (int node = 0; node < basis.size(); ++node) {
+    LatticeIndex index{};
+    for (int v = 0; v <= basis.dim(); ++v) index[order[v]] = basis.index(node)[v];
+    while (basis.index(before[node]) != index) ++before[node];
+  }
+  return before;
+}
+
 CoarseMesh build_coarse_mesh(MeshFile file, const MeshSettings& settings, int order) {
   check_index_range(file.name, (file.dim + 1.0) * static_cast<double>(file.cell_sets.size()));
   std::vector<Entry> entries = distinct_cells(file, Basis(file.dim, file.degree));
@@ -208,12 +238,15 @@ CoarseMesh build_coarse_mesh(MeshFile file, const MeshSettings& settings, int or
 
   CoarseMesh mesh;
   mesh.name = file.name;
-  mesh.shape = {file.dim, file.degree, {}};
+  mesh.shape = {file.dim, file.degree};
   mesh.coordinate_error = settings.scale * coordinate_error_of(file);
   const std::vector<PetscInt> vertex_of = add_cells(mesh, file, entries, settings.scale);
-  for (CoarseCell& cell : mesh.cells) cell.region = regions[cell.group_set].value_or(Region::fluid);
+  for (CoarseCell& cell : mesh.cells) {
+    cell.region = regions[cell.group_set].value_or(Region::fluid);
+    ++mesh.shape.region_counts[static_cast<int>(cell.region)];
+  }
 
-  const FacetTable table = facets_of(mesh);
+  FacetTable table = mesh.facet_table();
   const FacetTable left_out(file.dim, left_out_cells);
   const FacetFinder find{file.dim, table, vertex_of};
   const auto has = [&](Region region) { return std::find(regions.begin(), regions.end(), region) != regions.end(); };
@@ -225,9 +258,11 @@ CoarseMesh build_coarse_mesh(MeshFile file, const MeshSettings& settings, int or
   mesh.notices = std::move(file.notices);
 
   check_coarse_mesh(mesh, table);
-  mark_faceted_walls(mesh, table, order == 1 && settings.refinements == 0);
+  const bool may_be_refined = settings.refinements > 0 || !settings.prepared_file.empty();
+  mark_faceted_walls(mesh, table, order == 1 && !may_be_refined);
+  if (settings.periodic) join_periodic_boundaries(file, vertex_of, mesh, table);
   place_inner_nodes(mesh, table);
-  if (file.dim == 3 && settings.refinements > 0) number_edges(mesh);
+  if (file.dim == 3 && may_be_refined) number_edges(mesh);
   return mesh;
 }
 

@@ -4,7 +4,7 @@
 #include <gmsh.h>
 
 #include "piola/mesh/cell_map.hpp"
-#include "piola/mesh/gmsh_session.hpp"
+#include "piola/mesh/gmsh_model.hpp"
 #include "piola/mesh/limits.hpp"
 #include "piola/petsc/errors.hpp"
 
@@ -44,7 +44,7 @@ void generate(const GmshSession& session, const std::filesystem::path& path, dou
 
 /// The mesh as Gmsh would save it, which is when it applies Mesh.ScalingFactor.
 MeshFile extract_scaled(const GmshSession& session, const std::string& name) {
-  MeshFile file = session.extract(name);
+  MeshFile file = extract_mesh(session, name);
   double scale = 1;
   gmsh::option::getNumber("Mesh.ScalingFactor", scale);
   for (Point& point : file.points) point = scale * point;
@@ -61,7 +61,7 @@ void check_size_factor(const std::filesystem::path& path, double size_factor) {
   for (double trial = 1; cells < enough_cells && trial >= 8 * size_factor; trial /= 4) {
     const GmshSession session;
     generate(session, path, trial, 1);
-    const MeshFile file = session.extract(path.filename().string());
+    const MeshFile file = extract_mesh(session, path.filename().string());
     dim = file.dim;
     cells = static_cast<double>(file.cell_sets.size());
     estimate = cells * std::pow(trial / size_factor, dim);
@@ -114,7 +114,9 @@ MeshFile mesh_geometry(const std::filesystem::path& path, double size_factor, in
   // Gmsh's optimisers keep the boundary's shape, so they come first. The elastic one is far the faster on many cells.
   for (const char* method : {"HighOrderElastic", "HighOrder"}) {
     if (cells.empty() || !session.attempt([&] { gmsh::model::mesh::optimize(method); }).empty()) continue;
-    file = extract_scaled(session, file.name);
+    MeshFile moved = extract_scaled(session, file.name);
+    if (file.has_split_cells && moved.cell_points != file.cell_points) continue;  // round-off must not decide the split
+    file = std::move(moved);
     cells = unsound_cells(file, map);
   }
   if (!cells.empty()) straighten(file, map, std::move(cells));

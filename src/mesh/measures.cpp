@@ -92,7 +92,7 @@ double coordinate_error_of(const MeshFile& file) {
   const Basis basis(file.dim, file.degree);
   std::array<int, 4> vertex_nodes{};
   for (int v = 0; v <= file.dim; ++v) vertex_nodes[v] = basis.vertex_node(v);
-  std::vector<bool> is_vertex(file.points.size());
+  std::vector<bool> is_vertex(file.points.size(), file.cell_points.empty());
   double shortest = HUGE_VAL;
   for (std::size_t start = 0; start < file.cell_points.size(); start += basis.size()) {
     for (int a = 0; a <= file.dim; ++a) {
@@ -106,7 +106,7 @@ double coordinate_error_of(const MeshFile& file) {
   }
   std::vector<double> numbers;
   double largest = 0;
-  for (std::size_t point = 0; point < file.points.size(); ++point) {
+  for (std::size_t point = 0; point < file.listed_points; ++point) {
     for (int axis = 0; axis < file.dim && is_vertex[point]; ++axis) {
       numbers.push_back(file.points[point][axis]);
       largest = std::max(largest, std::abs(numbers.back()));

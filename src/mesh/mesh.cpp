@@ -12,12 +12,15 @@
 #include "piola/mesh/distribution.hpp"
 #include "piola/mesh/limits.hpp"
 #include "piola/mesh/plex.hpp"
+#include "piola/mesh/prepared.hpp"
 #include "piola/mesh/subdivision.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
 
 namespace piola {
 namespace {
+
+constexpr double troublesome_aspect_ratio = 1e5;
 
 /// glibc keeps small freed blocks, such as all of Gmsh's, for the process. Rank 0 would stay as large as the whole
 /// mesh.
@@ -27,21 +30,12 @@ void return_freed_memory() {
 #endif
 }
 
-CoarseMesh read_coarse_mesh(const MeshSettings& settings, int order) {
-  // Refinement follows the coarse cells' maps, so straight ones would never approach a curve.
-  const int degree = settings.refinements > 0 ? std::max(order, 2) : order;
-  MeshFile file = read_mesh_file(settings.file, settings.size_factor, degree);
-  return_freed_memory();
-  return build_coarse_mesh(std::move(file), settings, order);
-}
-
 /// Collective. Refuses a mesh that would be too large once refined.
 void check_final_size(MPI_Comm comm, const CoarseMesh& coarse, const MeshSettings& settings, int order,
                       const SizeCheck& check_size) {
   const int dim = coarse.shape.dim;
   const auto count = [&](Region region) {
-    return static_cast<double>(global_count(comm, std::ranges::count(coarse.cells, region, &CoarseCell::region))) *
-           std::pow(1 << dim, settings.refinements);
+    return std::ldexp(coarse.shape.region_counts[static_cast<int>(region)], dim * settings.refinements);
   };
   const MeshSize size{dim, order, count(Region::fluid), count(Region::solid)};
   const std::string refined = fmt::format("{} with -mesh_refine {}", coarse.name, settings.refinements);
@@ -52,7 +46,22 @@ void check_final_size(MPI_Comm comm, const CoarseMesh& coarse, const MeshSetting
   if (check_size) check_size(size);
 }
 
-/// Fills the cells and nodes with the pieces of this rank's patches, and returns each cell's facets.
+/// Appends a piece's values of the data to the mesh's.
+void refine_data(const Share& share, std::size_t patch, const Subdivision& subdivision, const Piece& piece,
+                 const CellMap& map, const Basis& final_basis, Mesh& mesh) {
+  for (std::size_t i = 0; i < mesh.data.size(); ++i) {
+    const std::size_t width = share.data[i].size() / share.patches.size();
+    if (width == 0) continue;
+    const auto values = std::span(share.data[i]).subspan(patch * width, width);
+    if (mesh.data[i].is_cell_data) {
+      mesh.data[i].values.push_back(values.front());
+    } else {
+      subdivision.append_values(piece, final_basis, map, values, mesh.data[i].values);
+    }
+  }
+}
+
+/// Fills the cells, nodes and data with the pieces of this rank's patches, and returns each cell's facets.
 std::vector<std::array<Facet, 4>> refine(const Share& share, const CoarseMesh& coarse, const Subdivision& subdivision,
                                          Mesh& mesh) {
   const CoarseShape& shape = coarse.shape;
@@ -73,6 +82,7 @@ std::vector<std::array<Facet, 4>> refine(const Share& share, const CoarseMesh& c
       const Piece piece = subdivision.piece(parent, map, nodes, index);
       for (int f = 0; f <= mesh.dim; ++f) cell_facets[mesh.cells.size()][f] = subdivision.facet(parent, piece, f);
       subdivision.append_nodes(piece, final_map.basis(), map, nodes, mesh.nodes);
+      refine_data(share, patch, subdivision, piece, map, final_map.basis(), mesh);
       if (changes_shapes) {
         check_final_cell(coarse, final_map, CellNodes(mesh.nodes).last(final_map.stride()),
                          is_positive != piece.is_mirrored(mesh.dim));
@@ -84,11 +94,6 @@ std::vector<std::array<Facet, 4>> refine(const Share& share, const CoarseMesh& c
     }
   }
   return cell_facets;
-}
-
-std::int64_t count_cells(const Mesh& mesh, Region region) {
-  const auto is_in = [region](const Cell& cell) { return cell.region == region; };
-  return global_count(mesh.comm, std::count_if(mesh.cells.begin(), mesh.cells.end(), is_in));
 }
 
 /// Collective. The position of the lowest rank that has one.
@@ -114,9 +119,22 @@ void find_thinnest_cell(Mesh& mesh) {
   mesh.aspect_ratio = global_max(mesh.comm, largest);
   const std::optional<Point> own = largest == mesh.aspect_ratio ? std::optional(centre) : std::nullopt;
   mesh.thinnest_cell = first_position(mesh.comm, own).value_or(centre);
+  if (mesh.aspect_ratio < troublesome_aspect_ratio) return;
+  mesh.notices.push_back(fmt::format(
+      "{}: the cell at {} is {:.2g} times as long as it is thick. Past about {:g}, round-off spoils the equations of "
+      "such cells, and the solver may fail. Use shorter or thicker cells there.",
+      mesh.name, position_text(mesh.dim, mesh.thinnest_cell), mesh.aspect_ratio, troublesome_aspect_ratio));
 }
 
 }  // namespace
+
+CoarseMesh read_coarse_mesh(const MeshSettings& settings, int order) {
+  // Refinement follows the coarse cells' maps, so straight ones would never approach a curve.
+  const int degree = settings.refinements > 0 ? std::max(order, 2) : order;
+  MeshFile file = read_mesh_file(settings, degree);
+  return_freed_memory();
+  return build_coarse_mesh(std::move(file), settings, order);
+}
 
 std::vector<std::string> Mesh::data_names() const {
   std::vector<std::string> names;
@@ -160,25 +178,30 @@ std::vector<bool> Mesh::select_cells(const GroupNames& names) const {
 Mesh load_mesh(MPI_Comm comm, const MeshSettings& settings, int order, const SizeCheck& check_size) {
   Mesh mesh;
   CoarseMesh coarse;
+  const bool is_prepared = is_prepared_mesh(comm, settings.file);
   on_first_rank(comm, [&] {
-    coarse = read_coarse_mesh(settings, order);
-    mesh.fingerprint = fingerprint_of(coarse, settings.refinements);
+    coarse = is_prepared ? read_prepared_description(settings, mesh.fingerprint) : read_coarse_mesh(settings, order);
+    if (!is_prepared) mesh.fingerprint = fingerprint_of(coarse, settings.refinements);
   });
   check(MPI_Bcast(&mesh.fingerprint, 1, MPI_UINT64_T, 0, comm));
   broadcast_description(comm, coarse);
   check_final_size(comm, coarse, settings, order, check_size);
+
+  const Subdivision subdivision(coarse.shape, settings.refinements);
   mesh.comm = comm;
-  mesh.coordinate_error = coarse.coordinate_error;
   mesh.dim = coarse.shape.dim;
   mesh.order = order;
   mesh.name = coarse.name;
   mesh.groups = coarse.table.groups;
   mesh.group_sets = coarse.table.sets;
+  mesh.fluid_cell_count = coarse.shape.region_counts[0] * subdivision.pieces_per_cell();
+  mesh.solid_cell_count = coarse.shape.region_counts[1] * subdivision.pieces_per_cell();
+  mesh.coordinate_error = coarse.coordinate_error;
   mesh.notices = coarse.notices;
-
-  const Subdivision subdivision(coarse.shape, settings.refinements);
+  for (const NamedData& data : coarse.data) mesh.data.push_back({data.name, data.is_cell_data});
   {
-    Share share = distribute(comm, coarse, settings.refinements);
+    Share share =
+        is_prepared ? read_prepared_share(comm, settings, coarse) : distribute(comm, coarse, settings.refinements);
     std::vector<std::array<Facet, 4>> cell_facets;
     collectively(comm, [&] { cell_facets = refine(share, coarse, subdivision, mesh); });
     share = Share();
@@ -186,9 +209,8 @@ Mesh load_mesh(MPI_Comm comm, const MeshSettings& settings, int order, const Siz
   }
   return_freed_memory();
   find_thinnest_cell(mesh);
-  mesh.fluid_cell_count = count_cells(mesh, Region::fluid);
-  mesh.solid_cell_count = count_cells(mesh, Region::solid);
   for (const std::string& notice : mesh.notices) say(comm, "Notice: " + notice);
+  view_plex_from_options(mesh);
   return mesh;
 }
 

@@ -7,8 +7,9 @@
 #include <fstream>
 
 #include "piola/input/text.hpp"
+#include "piola/mesh/foreign_files.hpp"
 #include "piola/mesh/geometry_script.hpp"
-#include "piola/mesh/gmsh_session.hpp"
+#include "piola/mesh/gmsh_model.hpp"
 #include "piola/mesh/text_checks.hpp"
 #include "piola/petsc/errors.hpp"
 
@@ -89,7 +90,7 @@ bool starts_a_mesh(const std::string& head) { return head.starts_with("$MeshForm
 
 Failure not_a_mesh(const std::string& name) {
   return input_error(
-      fmt::format("{} is not a Gmsh mesh: it does not start with $MeshFormat. Convert it to MSH 4.1 or 2.2 with Gmsh; "
+      fmt::format("{} is not a Gmsh mesh: it does not start with $MeshFormat. Export it as MSH 4.1 or 2.2, or in a format that piola-mesh -h lists; "
                   "if it is a Gmsh script, give it the ending .geo.",
                   name));
 }
@@ -100,7 +101,8 @@ bool needs_decoding(const std::string& head) {
   return text && starts_a_mesh(*text) && (!starts_a_mesh(head) || head.find('\r') != std::string::npos);
 }
 
-MeshFile read_msh(const fs::path& path, bool decode) {
+MeshFile read_msh(const MeshSettings& settings, bool decode) {
+  const fs::path& path = settings.file;
   const std::string name = path.filename().string();
   const IsolatedLink link(path);
   if (decode) link.replace_by(read_text_file(path, SIZE_MAX));
@@ -112,7 +114,7 @@ MeshFile read_msh(const fs::path& path, bool decode) {
   check_list_counts(link.path(), name);
   const GmshSession session;
   std::string error = session.attempt([&] { gmsh::merge(link.path().string()); });
-  if (error.empty()) return session.extract(name);
+  if (error.empty()) return extract_mesh(session, name, [&](const std::string& data) { return wants_data(settings, data); });
   const std::size_t place = error.find(link.path().string());
   if (place != std::string::npos) error.replace(place, link.path().string().size(), name);
   throw input_error(fmt::format("Gmsh cannot read {}: {}. Export it again as MSH 4.1 or 2.2.", name, error));
@@ -128,20 +130,27 @@ std::vector<double> MeshFile::cell_nodes(std::size_t cell) const {
   return nodes;
 }
 
-MeshFile read_mesh_file(const fs::path& path, double size_factor, int degree) {
+bool wants_data(const MeshSettings& settings, const std::string& name) {
+  return !settings.prepared_file.empty() || std::ranges::count(settings.data, lower_case(name)) > 0;
+}
+
+MeshFile read_mesh_file(const MeshSettings& settings, int degree) {
+  const fs::path& path = settings.file;
+  refuse_mesh_folder(path);
   const Ends ends = read_ends(path);
   const std::string name = path.filename().string();
   const bool decode = needs_decoding(ends.head);
   if (decode || starts_a_mesh(ends.head)) {
-    if (size_factor != 1) {
+    if (settings.size_factor != 1) {
       throw input_error(fmt::format(
           "-mesh_size_factor needs a .geo file, and {} is already meshed. Use -mesh_refine to split its cells.", name));
     }
-    return read_msh(path, decode);
+    return read_msh(settings, decode);
   }
+  refuse_foreign_file(path);
   if (!same_name(path.extension().string(), ".geo")) throw not_a_mesh(name);
   check_script(path);
-  return mesh_geometry(path, size_factor, degree);
+  return mesh_geometry(path, settings.size_factor, degree);
 }
 
 }  // namespace piola

@@ -109,21 +109,24 @@ DMLabel create_label(DM dm, const char* name) {
 }
 
 void add_labels(const Mesh& mesh) {
-  DMLabel region = create_label(mesh.dm, "region");
-  DMLabel boundary = create_label(mesh.dm, "boundary");
+  const auto mark_groups = [&mesh](DMLabel label, PetscInt point, int group_set) {
+    for (const int group : mesh.group_sets[group_set]) {
+      if (mesh.groups[group].number > 0) check(DMLabelSetValue(label, point, mesh.groups[group].number));
+    }
+  };
+  DMLabel cell_sets = create_label(mesh.dm, "Cell Sets");
+  DMLabel face_sets = create_label(mesh.dm, "Face Sets");
+  DMLabel fluid = create_label(mesh.dm, "fluid");
+  DMLabel solid = create_label(mesh.dm, "solid");
   DMLabel interface = create_label(mesh.dm, "interface");
-  DMLabel group_set = create_label(mesh.dm, "group_set");
   for (PetscInt point = 0; point < cell_count(mesh); ++point) {
-    const Cell& cell = mesh.cells[point];
-    check(DMLabelSetValue(region, point, static_cast<PetscInt>(cell.region)));
-    if (cell.group_set != 0) check(DMLabelSetValue(group_set, point, cell.group_set));
+    check(DMLabelSetValue(mesh.cells[point].region == Region::fluid ? fluid : solid, point, 1));
+    mark_groups(cell_sets, point, mesh.cells[point].group_set);
   }
   PetscInt point = mesh.first_facet;
   for (const Facet& facet : mesh.facets) {
-    if (facet.is_boundary()) check(DMLabelSetValue(boundary, point, 1));
     if (facet.is_interface()) check(DMLabelSetValue(interface, point, 1));
-    if (facet.group_set != 0) check(DMLabelSetValue(group_set, point, facet.group_set));
-    ++point;
+    mark_groups(face_sets, point++, facet.group_set);
   }
 }
 
@@ -135,7 +138,6 @@ void build_plex(Mesh& mesh, PetscInt vertex_count, const std::vector<std::array<
   check(PetscObjectSetName(mesh.dm.object(), "mesh"));
   check(DMPlexDistributeSetDefault(mesh.dm, PETSC_FALSE));
   complete_point_sf(mesh.dm);
-  set_coordinates(mesh, map);
 
   PetscInt end = 0;
   if (!mesh.cells.empty()) check(DMPlexGetHeightStratum(mesh.dm, 1, &mesh.first_facet, &end));
@@ -144,7 +146,19 @@ void build_plex(Mesh& mesh, PetscInt vertex_count, const std::vector<std::array<
     link_cell(mesh, cell);
     for (int f = 0; f <= mesh.dim; ++f) mesh.facets[mesh.cells[cell].facets[f]] = cell_facets[cell][f];
   }
+}
+
+void describe_plex(const Mesh& mesh) {
+  set_coordinates(mesh, CellMap(mesh.dim, mesh.order));
   add_labels(mesh);
+}
+
+void view_plex_from_options(const Mesh& mesh) {
+  PetscBool is_asked_for = PETSC_FALSE;
+  check(PetscOptionsHasName(nullptr, nullptr, "-dm_view", &is_asked_for));
+  if (is_asked_for == PETSC_FALSE) return;
+  describe_plex(mesh);
+  check(DMViewFromOptions(mesh.dm, nullptr, "-dm_view"));
 }
 
 }  // namespace piola

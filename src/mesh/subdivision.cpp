@@ -38,6 +38,15 @@ std::array<int, 4> shortest_diagonal_order(const CellMap& map, CellNodes nodes) 
   return best;
 }
 
+/// Where a piece's node lies on the coarse cell's lattice, once that is as many times finer as the basis's degree.
+LatticeIndex coarse_index(const Piece& piece, const Basis& basis, int node) {
+  LatticeIndex index{};
+  for (int v = 0; v <= basis.dim(); ++v) {
+    for (int i = 0; i <= basis.dim(); ++i) index[i] += basis.index(node)[v] * piece.corners[v][i];
+  }
+  return index;
+}
+
 }  // namespace
 
 bool Piece::is_mirrored(int dim) const {
@@ -106,12 +115,19 @@ Facet Subdivision::facet(const CoarseCell& cell, const Piece& piece, int vertex)
 void Subdivision::append_nodes(const Piece& piece, const Basis& basis, const CellMap& map, CellNodes nodes,
                                std::vector<double>& result) const {
   for (int node = 0; node < basis.size(); ++node) {
-    LatticeIndex index{};
-    for (int v = 0; v <= dim_; ++v) {
-      for (int i = 0; i <= dim_; ++i) index[i] += basis.index(node)[v] * piece.corners[v][i];
-    }
-    const Point position = map.at_lattice(nodes, index, basis.degree() * resolution());
+    const Point position = map.at_lattice(nodes, coarse_index(piece, basis, node), basis.degree() * resolution());
     result.insert(result.end(), position.begin(), position.begin() + dim_);
+  }
+}
+
+void Subdivision::append_values(const Piece& piece, const Basis& basis, const CellMap& map,
+                                std::span<const double> values, std::vector<double>& result) const {
+  for (int node = 0; node < basis.size(); ++node) {
+    const LatticeIndex index = coarse_index(piece, basis, node);
+    const Point xi = (1.0 / (basis.degree() * resolution())) * Point{1.0 * index[1], 1.0 * index[2], 1.0 * index[3]};
+    double sum = 0;
+    for (int i = 0; i < map.basis().size(); ++i) sum += map.basis().value(i, xi) * values[i];
+    result.push_back(sum);
   }
 }
 

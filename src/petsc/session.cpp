@@ -3,8 +3,10 @@
 #include <dlfcn.h>
 
 #include <cstdlib>
+#include <optional>
 
 #include "piola/petsc/check.hpp"
+#include "piola/petsc/blame.hpp"
 
 namespace piola {
 namespace {
@@ -15,6 +17,38 @@ void limit_blas_threads() {
   if (void* set_threads = dlsym(RTLD_DEFAULT, "openblas_set_num_threads")) {
     reinterpret_cast<void (*)(int)>(set_threads)(1);
   }
+}
+
+/// Takes a variable out of the environment while it lives.
+class HiddenVariable {
+ public:
+  explicit HiddenVariable(const char* name) : name_(name) {
+    if (const char* value = std::getenv(name)) value_ = value;
+    unsetenv(name);
+  }
+  HiddenVariable(const HiddenVariable&) = delete;
+  HiddenVariable& operator=(const HiddenVariable&) = delete;
+  ~HiddenVariable() {
+    if (value_) setenv(name_, value_->c_str(), 1);
+  }
+
+ private:
+  const char* name_;
+  std::optional<std::string> value_;
+};
+
+/// Starts PETSc with a command line, which it keeps pointing to.
+void initialize_petsc(std::vector<std::string> words) {
+  static std::vector<std::string> kept;
+  static std::vector<char*> pointers;
+  kept = std::move(words);
+  pointers.assign(kept.size() + 1, nullptr);
+  for (std::size_t i = 0; i < kept.size(); ++i) pointers[i] = kept[i].data();
+  int count = static_cast<int>(kept.size());
+  char** arguments = pointers.data();
+  const HiddenVariable plain("PETSC_OPTIONS");
+  const HiddenVariable yaml("PETSC_OPTIONS_YAML");
+  check(PetscInitialize(&count, &arguments, nullptr, nullptr));
 }
 
 }  // namespace
@@ -33,11 +67,17 @@ MpiSession::~MpiSession() {
 Session::Session(const PetscOptionList& options) {
   limit_blas_threads();
   capture_petsc_errors();
+  note_user_options(options);
+  std::vector<std::string> words{"piola", "-skip_petscrc"};
   check(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));
   for (const auto& [name, value] : options) {
-    check(PetscOptionsSetValue(nullptr, ("-" + name).c_str(), value.empty() ? nullptr : value.c_str()));
+    if (name.starts_with("options_monitor")) {  // PETSc takes these from its command line alone
+      words.insert(words.end(), {"-" + name, value.empty() ? "true" : value});
+    } else if (name != "skip_petscrc") {
+      check(PetscOptionsSetValue(nullptr, ("-" + name).c_str(), value.empty() ? nullptr : value.c_str()));
+    }
   }
-  check(PetscInitializeNoArguments());
+  initialize_petsc(std::move(words));
 }
 
 Session::~Session() { static_cast<void>(PetscFinalize()); }

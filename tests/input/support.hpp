@@ -11,6 +11,7 @@
 
 #include "piola/input/option_file.hpp"
 #include "piola/input/case.hpp"
+#include "piola/input/table.hpp"
 #include "piola/input/options.hpp"
 #include "piola/petsc/collective.hpp"
 

@@ -10,6 +10,7 @@
 
 #include "piola/element/basis.hpp"
 #include "piola/mesh/partition.hpp"
+#include "piola/mesh/plex.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
 #include "support.hpp"
@@ -64,13 +65,12 @@ PetscInt label_value(const Mesh& mesh, const char* label, PetscInt point) {
 
 void expect_cell_matches_plex(const Mesh& mesh, PetscInt c) {
   const Cell& cell = mesh.cells[c];
-  EXPECT_EQ(label_value(mesh, "region", c), static_cast<PetscInt>(cell.region));
+  EXPECT_EQ(label_value(mesh, "solid", c) == 1, cell.region == Region::solid);
   for (int f = 0; f <= mesh.dim; ++f) {
     std::vector<PetscInt> vertices(cell.vertices.begin(), cell.vertices.begin() + mesh.dim + 1);
     vertices.erase(vertices.begin() + f);
     const PetscInt point = mesh.first_facet + cell.facets[f];
     EXPECT_EQ(join(mesh.dm, vertices), point);
-    EXPECT_EQ(label_value(mesh, "boundary", point) == 1, mesh.facets[cell.facets[f]].is_boundary());
     EXPECT_EQ(label_value(mesh, "interface", point) == 1, mesh.facets[cell.facets[f]].is_interface());
   }
   for (int e = 0; mesh.dim == 3 && e < 6; ++e) {
@@ -90,6 +90,7 @@ void expect_independent_of_ranks(const MeshSettings& settings, int order) {
   EXPECT_EQ(counts[0] - counts[1] + counts[2] - counts[3], 1);
   check(DMPlexCheckPointSF(part.dm, nullptr, PETSC_FALSE));
   check(DMPlexCheckInterfaceCones(part.dm));
+  describe_plex(part);
   check(DMPlexCheckGeometry(part.dm));
 
   for (PetscInt c = 0; c < static_cast<PetscInt>(part.cells.size()); ++c) {
@@ -156,6 +157,9 @@ TEST(ParallelDistribution, RefusesAnUnknownPartitioner) {
 }
 
 TEST(ParallelDistribution, RanksCostAlike) {
+  const Mesh halves = load(shipped("square.geo", 0.05));
+  const auto solid = static_cast<double>(std::ranges::count(halves.cells, Region::solid, &Cell::region));
+  EXPECT_LT(solid, 1.05 * static_cast<double>(halves.solid_cell_count) / size_of(halves.comm));
   EXPECT_LT(imbalance(load(shipped("tube.geo"))), 1.05);
   EXPECT_LT(imbalance(load(shipped("square.geo", 1, 5))), 1.05);
 }
@@ -183,23 +187,40 @@ class Partition : public testing::Test {
   Partition() {
     for (const Cell& cell : mesh.cells) {
       cells.push_back(ascending(3, cell.vertices));
-      weights.push_back(cell_weight(cell.region));
+      regions.push_back(cell.region);
     }
   }
-  [[nodiscard]] std::vector<int> owners(int ranks) const { return partition_cells(3, cells, weights, ranks); }
+  [[nodiscard]] std::vector<int> owners(int ranks) const { return partition_cells(3, cells, regions, ranks); }
+
+  /// The fullest rank's cells of a region, over the mean.
+  [[nodiscard]] double imbalance_of(const std::vector<int>& owner, Region region, int ranks) const {
+    std::vector<double> loads(ranks);
+    for (std::size_t cell = 0; cell < cells.size(); ++cell) loads[owner[cell]] += regions[cell] == region ? 1 : 0;
+    return std::ranges::max(loads) * ranks / std::accumulate(loads.begin(), loads.end(), 0.0);
+  }
+
+  [[nodiscard]] int shared_facets(const std::vector<int>& owner) const {
+    std::vector<int> seen_by(mesh.facets.size(), -1);
+    int shared = 0;
+    for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+      for (const PetscInt facet : mesh.cells[cell].facets) {
+        if (seen_by[facet] >= 0 && seen_by[facet] != owner[cell]) ++shared;
+        seen_by[facet] = owner[cell];
+      }
+    }
+    return shared;
+  }
 
   Mesh mesh = load_mesh(MPI_COMM_SELF, shipped("tube.geo", 0.5), 1);
   std::vector<Corners> cells;
-  std::vector<int> weights;
+  std::vector<Region> regions;
 };
 
-TEST_F(Partition, BalancesWeightOnUpTo32RanksAndRepeats) {
-  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+TEST_F(Partition, BalancesEachRegionOnUpTo32RanksAndRepeats) {
   for (const int ranks : {1, 2, 5, 13, 32}) {
     const std::vector<int> owner = owners(ranks);
-    std::vector<double> loads(ranks);
-    for (std::size_t cell = 0; cell < cells.size(); ++cell) loads[owner[cell]] += weights[cell];
-    EXPECT_LT(std::ranges::max(loads), 1.06 * total / ranks) << ranks;
+    for (const Region region : {Region::fluid, Region::solid})
+      EXPECT_LT(imbalance_of(owner, region, ranks), 1.06) << ranks;
     EXPECT_EQ(owners(ranks), owner) << ranks;
   }
 }
@@ -209,16 +230,22 @@ TEST_F(Partition, CutsTheTubeAcross) {
   const std::vector<bool> at_an_end = mesh.select_facets({"", {"inlet", "outlet", "ends"}});
   const double section =
       0.5 * static_cast<double>(std::ranges::count_if(mesh.facets, [&](Facet f) { return at_an_end[f.group_set]; }));
-  const std::vector<int> owner = owners(4);
-  std::vector<int> seen_by(mesh.facets.size(), -1);
-  int shared = 0;
-  for (std::size_t cell = 0; cell < cells.size(); ++cell) {
-    for (const PetscInt facet : mesh.cells[cell].facets) {
-      if (seen_by[facet] >= 0 && seen_by[facet] != owner[cell]) ++shared;
-      seen_by[facet] = owner[cell];
+  EXPECT_LT(shared_facets(owners(4)), 1.5 * 3 * section);
+}
+
+TEST_F(Partition, RunsOfTheBisectionOrderShareFewFacets) {
+  const std::vector<PetscInt> order = bisection_order(3, cells, regions);
+  for (const int ranks : {2, 5, 13, 32}) {
+    const std::array counts{mesh.fluid_cell_count, mesh.solid_cell_count};
+    std::array<std::int64_t, 2> before{};
+    std::vector<int> owner(cells.size());
+    for (const PetscInt cell : order) {
+      const int region = static_cast<int>(regions[cell]);
+      owner[cell] = static_cast<int>(before[region]++ * ranks / counts[region]);
     }
+    EXPECT_LT(shared_facets(owner), 2 * shared_facets(owners(ranks))) << ranks;
+    printf("RATIO %d %d %d\n", ranks, shared_facets(owner), shared_facets(owners(ranks)));
   }
-  EXPECT_LT(shared, 1.5 * 3 * section);
 }
 
 TEST(Distribution, NeighboursHaveCloseIds) {

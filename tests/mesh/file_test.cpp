@@ -131,7 +131,7 @@ TEST_F(ParallelFile, FindsAnUntaggedInterfaceInAPeriodicBinaryMesh) {
     Physical Volume("fluid") = {3}; Physical Volume("solid") = {2}; Physical Surface("low") = {low[0]};
     Mesh.MshFileVersion = 2.2; Mesh.Binary = 1; Mesh 3;)"));
   EXPECT_NEAR(measure(mesh, Region::fluid) + measure(mesh, Region::solid), 64, 1e-10);
-  EXPECT_NEAR(facet_measure(mesh, "low"), 16, 1e-10);
+  EXPECT_NEAR(facet_measure(mesh, "low"), 2 * 16, 1e-10);
   EXPECT_NEAR(facet_measure(mesh, "interface") / 2, 4 * pi, 0.1 * 4 * pi);
 }
 
@@ -201,17 +201,8 @@ TEST_F(ParallelFile, RefusesRegionsThatOverlapOrDoNotShareNodes) {
               "share no facet");
 }
 
-TEST_F(ParallelFile, RefusesOtherCellsByName) {
-  const std::string layer = "Extrude {0, 0, 1} { Surface{1}; Layers{1}; Recombine; } Mesh 3;";
-  const auto refusal_of_export = [&](const std::string& script) {
-    return refusal(scratch.export_mesh("a.msh", squares + script));
-  };
-  EXPECT_SAYS(refusal_of_export("Recombine Surface{1}; Mesh 2;"), "quadrilaterals");
-  EXPECT_SAYS(refusal_of_export(layer), "prisms");
-  EXPECT_SAYS(refusal_of_export("Transfinite Surface{1}; Recombine Surface{1};" + layer),
-              "hexahedra, and only tetrahedra are supported. Mesh it again without Recombine");
-  EXPECT_SAYS(refusal_of_export("Mesh.SecondOrderIncomplete = 1; Mesh 2; SetOrder 3;"), "incomplete");
-  EXPECT_SAYS(refusal_of_export("Mesh 1;"), "no triangles or tetrahedra");
+TEST_F(ParallelFile, RefusesAMeshWithoutCells) {
+  EXPECT_SAYS(refusal(scratch.export_mesh("a.msh", squares + "Mesh 1;")), "no triangles, tetrahedra or other cells");
 }
 
 TEST_F(ParallelFile, RefusesAFileCutAnywhere) {

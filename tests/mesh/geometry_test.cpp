@@ -205,7 +205,7 @@ TEST(Fingerprint, RepeatsWhereCurvedCellsAreMended) {
     Cylinder(1) = {0, 0, 0, 0, 0, 2, 1}; Cylinder(2) = {0, 0, 0, 0, 0, 2, 0.85}; Mesh.MeshSizeMin = 0.7;
     BooleanDifference(3) = {Volume{1}; Delete;}{Volume{2}; Delete;}; Physical Volume("solid") = {3};
   )");
-  ASSERT_FALSE(read_mesh_file(shell.file, 1, 2).unmended_points.empty());
+  ASSERT_FALSE(read_mesh_file(shell, 2).unmended_points.empty());
   const Mesh first = load(shell, 2);
   const Mesh second = load(shell, 2);
   EXPECT_EQ(second.fingerprint, first.fingerprint);

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 #include <petscvec.h>
 
+#include "piola/petsc/blame.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/owned.hpp"
 
@@ -33,6 +34,7 @@ TEST(ParallelErrors, WantOfMemoryOnOneRankIsNamedOnAll) {
 }
 
 TEST(ParallelErrors, AnUnknownPetscTypeIsBadInput) {
+  note_user_options({{"vec_type", "nonsense"}});
   Owned<Vec> vector;
   check(VecCreate(PETSC_COMM_WORLD, vector.out()));
   try {
@@ -42,6 +44,7 @@ TEST(ParallelErrors, AnUnknownPetscTypeIsBadInput) {
     EXPECT_EQ(failure.status(), Status::bad_input);
     EXPECT_NE(std::string(failure.what()).find("nonsense"), std::string::npos);
   }
+  note_user_options({});
 }
 
 TEST(ParallelErrors, ACallbacksExceptionComesBackFromCheck) {

@@ -6,16 +6,17 @@
 #include <vector>
 
 #include "piola/input/formula.hpp"
+#include "piola/input/table_file.hpp"
 
 namespace piola {
 
 inline constexpr std::size_t max_table_bytes = std::size_t{16} << 20;
 
-/// A function of time, linear between the rows of a two-column file.
+/// A function of time, linear between the rows of a file.
 class Table {
  public:
   /// Reads decoded `text`, as a spreadsheet or a person writes it. Throws an input error that gives `file` and a line.
-  Table(const std::string& text, std::string file, std::optional<double> period = {});
+  Table(const std::string& text, std::string file, std::optional<double> period = {}, const TableColumns& columns = {});
 
   /// Throws an input error for a time that the rows do not cover.
   double operator()(double t) const;

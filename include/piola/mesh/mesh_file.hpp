@@ -12,20 +12,31 @@ namespace piola {
 /// Gmsh has no elements of a higher degree.
 inline constexpr int highest_file_degree = 10;
 
-/// Triangles or tetrahedra as a file lists them: in any orientation, perhaps repeated, perhaps with unused points.
+/// A curve in 2D, or a surface in 3D, that a file marks as the periodic copy of another.
+struct PeriodicLink {
+  std::vector<std::pair<PetscInt, PetscInt>> points;  ///< each of the copy with that of the original
+  bool turns = false;                                 ///< whether the file's map is other than a translation
+  bool is_complete = true;                            ///< whether `points` has all vertices of the copy
+};
+
+/// The triangles or tetrahedra of a file: in any orientation, perhaps repeated, perhaps with unused points.
 struct MeshFile {
   std::string name;
   int dim = 0;
   int degree = 0;
-  std::vector<Point> points;  ///< by ascending node number; z is 0 in 2D
+  std::vector<Point> points;  ///< by ascending node number, then those that splitting adds; z is 0 in 2D
   /// The points before curved cells were mended; empty if none was. Gmsh's optimisers differ by round-off from run to
   /// run, so these order the cells and identify the mesh.
   std::vector<Point> unmended_points;
+  std::size_t listed_points = 0;  ///< how many of the points the file itself has
   GroupTable table;
   std::vector<PetscInt> cell_points;  ///< each cell's nodes in the order of Basis(dim, degree)
   std::vector<int> cell_sets;
+  bool has_split_cells = false;
   std::vector<Corners> facets;  ///< those in a group
   std::vector<int> facet_sets;
+  std::vector<NamedData> data;  ///< with one value a point, or a cell
+  std::vector<PeriodicLink> periodic_links;
   std::vector<std::string> notices;
 
   /// The positions of a cell's nodes, `dim` numbers a node.
@@ -34,6 +45,9 @@ struct MeshFile {
 
 /// Reads a Gmsh mesh, or meshes a .geo script with cells of a degree. Throws an input error for a file that is missing,
 /// damaged or of another kind.
-MeshFile read_mesh_file(const std::filesystem::path& path, double size_factor, int degree);
+MeshFile read_mesh_file(const MeshSettings& settings, int degree);
+
+/// Whether the settings ask for the values of the mesh's data of this name.
+bool wants_data(const MeshSettings& settings, const std::string& name);
 
 }  // namespace piola

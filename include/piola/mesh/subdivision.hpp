@@ -34,6 +34,9 @@ class Subdivision {
   /// Appends the nodes of a piece, in the order of `basis`, where the coarse cell's map puts them.
   void append_nodes(const Piece& piece, const Basis& basis, const CellMap& map, CellNodes nodes,
                     std::vector<double>& result) const;
+  /// The same for a scalar with these values at the coarse cell's nodes.
+  void append_values(const Piece& piece, const Basis& basis, const CellMap& map, std::span<const double> values,
+                     std::vector<double>& result) const;
 
  private:
   [[nodiscard]] PetscInt vertex_number(const CoarseCell& cell, const LatticeIndex& index) const;

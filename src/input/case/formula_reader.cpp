@@ -27,13 +27,19 @@ double final_time(const Options& options, const TimeSettings& time) {
 FormulaScope read_scope(MPI_Comm comm, const Options& options) {
   FormulaScope scope;
   require_base_options(options, "table_NAME_period", "table_");
+  require_base_options(options, "table_NAME_columns", "table_");
   for (const Option& option : options.find_all("table_NAME")) {
     std::optional<double> period;
     if (const Option* given = options.find(option.name + "_period")) period = number_of(*given, above_zero);
+    TableColumns columns{option.label, {}};
+    if (const Option* given = options.find(option.name + "_columns")) {
+      columns.chosen = split_at(given->value, ',');
+      if (columns.chosen.size() != 2) throw option_error(*given, "give two columns, the time's and the value's, as in 1,3.");
+    }
     std::string text;
     on_first_rank(comm, [&] { text = read_named_file(option, option.value, max_table_bytes); });
     broadcast(comm, text);
-    scope.add_table(option, Table(text, option.value, period));
+    scope.add_table(option, Table(text, option.value, period, columns));
   }
   const std::vector<Option> definitions = options.find_all("define_NAME");
   for (const Option& option : definitions) scope.define(option);
@@ -46,7 +52,8 @@ FormulaScope read_scope(MPI_Comm comm, const Options& options) {
 std::vector<OptionSection> formula_options() {
   return {{"Formulas",
            {{"define_NAME", "EXPR", "name a formula for use in others"},
-            {"table_NAME", "FILE", "the function NAME(t), linear between the rows of two columns"},
+            {"table_NAME", "FILE", "the function NAME(t), linear between the rows of a table"},
+{"table_NAME_columns", "TIME,VALUE", "its two columns, by heading or by number", "found by heading"},
             {"table_NAME_period", "T", "repeat the table with this period"}}}};
 }
 
@@ -62,7 +69,7 @@ FormulaReader::FormulaReader(MPI_Comm comm, const Options& options, Case& setup)
 
 Formula FormulaReader::scalar(const Option& option, double last) const {
   Formula formula = scope_.scalar(option);
-  check_tables(formula, last);
+  enter(formula, last);
   return formula;
 }
 
@@ -72,7 +79,7 @@ VectorFormula FormulaReader::vector(const Option& option, double last) {
 
 Formula FormulaReader::open_scalar(const Option& option, double last) {
   Formula formula = scope_.scalar(option, FormulaScope::Variables::open);
-  check_tables(formula, last);
+  enter(formula, last);
   request_data(formula);
   return formula;
 }
@@ -89,12 +96,13 @@ void FormulaReader::request_data(const Formula& formula) {
 
 VectorFormula FormulaReader::checked(VectorFormula formula, const Option& option, double last) {
   if (formula.components.size() == 1 && formula.is_zero()) return {};
-  for (const Formula& component : formula.components) check_tables(component, last);
+  for (const Formula& component : formula.components) enter(component, last);
   setup_.vector_lengths.emplace_back("-" + option.name, static_cast<int>(formula.components.size()));
   return formula;
 }
 
-void FormulaReader::check_tables(const Formula& formula, double last) const {
+void FormulaReader::enter(const Formula& formula, double last) const {
+  if (formula.varies_in_time()) setup_.time.loads.push_back(formula);
   if (options_.find("restart") == nullptr) formula.check_tables_cover(0);
   if (last > 0) formula.check_tables_cover(last);
 }

@@ -27,7 +27,8 @@ class FormulaReader {
  private:
   VectorFormula checked(VectorFormula formula, const Option& option, double last);
   void request_data(const Formula& formula);
-  void check_tables(const Formula& formula, double last) const;
+  /// Checks that its tables cover the run, and lists it among the loads that step control watches.
+  void enter(const Formula& formula, double last) const;
 
   const Options& options_;
   FormulaScope scope_;
