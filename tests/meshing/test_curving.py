@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from meshing.geometries import meshed, points_of, radii, size_of, surface, tube
-from piola_mesh.command import main, make_mesh, parse, tidy_facets
+from piola_mesh.command import make_mesh, parse, tidy_facets
 from piola_mesh.curving import curve
 from piola_mesh.gmsh_nodes import gmsh_session
 from piola_mesh.measures import sizes
@@ -56,18 +56,18 @@ def test_a_pipe_becomes_round_and_keeps_its_caps(tmp_path, order, scale):
 
 
 @pytest.mark.parametrize("order", [2, pytest.param(3, marks=pytest.mark.long)])
-def test_wall_shear_in_a_curved_pipe_is_poiseuilles(tmp_path, piola, order):
-    assert main([str(meshed(tmp_path, PIPE)), "--curve", "--order", str(order), "-o", str(tmp_path / "pipe.msh")]) == 0
+def test_wall_shear_in_a_curved_pipe_is_poiseuilles(tmp_path, convert, piola, order):
+    convert(meshed(tmp_path, PIPE), f"--curve --order {order}")
     flow = "-fluid_density 1 -fluid_viscosity 0.04 -bc_flowrate_inlet 1 -bc_pressure_outlet 0"
-    wall = read_frame(piola(f"-mesh pipe.msh -order {order} -steady -wall_shear wall -pc_type mg", flow), "wall-frames")
+    wall = read_frame(piola(f"-mesh out.msh -order {order} -steady -wall_shear wall -pc_type mg", flow), "wall-frames")
     shear = np.linalg.norm(wall["wall_shear"], axis=1)[np.abs(wall["points"][:, 2] - 1) < 0.4]
     assert shear == pytest.approx(4 * 0.04 / (np.pi * 0.5**3), rel=0.03)
 
 
-def test_fluid_turns_rigidly_inside_a_curved_slip_wall(tmp_path, piola):
-    assert main([str(meshed(tmp_path, RING, 2)), "--curve", "-o", str(tmp_path / "ring.msh")]) == 0
+def test_fluid_turns_rigidly_inside_a_curved_slip_wall(tmp_path, convert, piola):
+    convert(meshed(tmp_path, RING, 2), "--curve")
     flow = "-fluid_density 1 -fluid_viscosity 1 -bc_velocity_inner -y,x -bc_slip outer"
-    assert piola("-mesh ring.msh -steady -probe_c 1.5,0", flow).history["c_uy"] == pytest.approx([1.5], rel=1e-4)
+    assert piola("-mesh out.msh -steady -probe_c 1.5,0", flow).history["c_uy"] == pytest.approx([1.5], rel=1e-4)
 
 
 def test_lines_and_corners_stay_beside_an_arc(tmp_path):

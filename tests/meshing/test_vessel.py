@@ -7,7 +7,6 @@ import pytest
 from vtkmodules.vtkIOGeometry import vtkSTLWriter
 
 from meshing.geometries import blocks_of, from_segment, level_set, points_of, radii, size_of, surface, tube
-from piola_mesh.command import main
 from piola_mesh.errors import InputError
 from piola_mesh.formula import Formula
 from piola_mesh.measures import qualities, sizes
@@ -185,16 +184,15 @@ def test_what_cannot_be_mended_is_named(shape, options, message):
         vessel(*shape(), **options)
 
 
-def test_an_stl_file_becomes_a_tube_that_swells_as_lames(tmp_path, piola, monkeypatch):
+def test_an_stl_file_becomes_a_tube_that_swells_as_lames(tmp_path, piola, convert):
     """With sliding ends the wall is in plane strain."""
     writer = vtkSTLWriter()
     writer.SetInputData(Surface(*tube(length=0.5)).polydata())
     writer.SetFileName(str(tmp_path / "tube.stl"))
     writer.Write()
-    monkeypatch.chdir(tmp_path)
-    assert main("tube.stl --scale 1e-3 --size 5e-4 --wall 3e-4 --curve -o tube.msh".split()) == 0
+    convert("tube.stl --scale 1e-3 --size 5e-4 --wall 3e-4 --curve")
     wall = "-solid_density 1000 -solid_young 1e6 -solid_poisson 0.3 -bc_slip ends -bc_support_outside 1e3,0"
     fluid = "-fluid_density 1000 -fluid_viscosity 1 -bc_pressure_cap_1 100 -bc_pressure_cap_2 100"
-    history = piola("-mesh tube.msh -steady -probe_a 1.15e-3,0,2e-4 -probe_b -1.15e-3,0,2e-4", wall, fluid).history
+    history = piola("-mesh out.msh -steady -probe_a 1.15e-3,0,2e-4 -probe_b -1.15e-3,0,2e-4", wall, fluid).history
     swelling = 1.3 * 100 / 1e6 / (1.3**2 - 1) * (0.4 * 1.15 + 1.3**2 / 1.15) * 1e-3
     assert (history["a_dx"] - history["b_dx"]) / 2 == pytest.approx([swelling], rel=0.01)

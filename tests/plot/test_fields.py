@@ -1,7 +1,9 @@
 """piola-plot's pictures of fields in closed form."""
 
+import re
 import shutil
 
+import h5py
 import numpy as np
 import pytest
 from matplotlib import colormaps
@@ -10,7 +12,7 @@ from PIL import Image
 
 from piola_plot.command import main
 from piola_plot.pictures import SOLID_SHADE, Style, figures
-from piola_plot.results import find_series
+from piola_plot.results import coinciding, find_series
 from support.scripted import scripted_results
 
 
@@ -67,6 +69,28 @@ def test_an_animation_has_the_frames_asked_for(runs):
 def test_refuses_in_words(runs, capsys, dim, words, message):
     assert main([str(runs[dim]), *words.split()]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_frames_in_single_precision_and_without_a_displacement_are_drawn(runs, tmp_path, capsys):
+    run = shutil.copytree(runs[2], tmp_path / "run")
+    for path in run.glob("frames/*.h5"):
+        with h5py.File(path, "r+") as frame:
+            del frame["displacement"]
+            for name in ("points", "pressure"):
+                frame[name] = frame.pop(name)[:].astype(np.float32)
+    index = run / "solution.xdmf"
+    index.write_text(re.sub(r'<Attribute Name="displacement".*?</Attribute>', "", index.read_text(), flags=re.S))
+    style = Style("pressure", 5, limits=(1.2, 2.2))
+    assert colour_at(run, (0.3, 0.6), style) == pytest.approx(colormaps["viridis"](0.3)[:3], abs=0.03)
+    assert main([str(run), "--field", "pressure", "--warp", "3"]) == 2
+    assert "-output_fields" in capsys.readouterr().err
+
+
+def test_rounding_parts_no_points_that_coincide():
+    random = np.random.default_rng(0)
+    points = np.tile(random.uniform(size=(2000, 3)), (2, 1)) + random.uniform(-2e-7, 2e-7, (4000, 3))
+    first, second = coinciding(points).reshape(2, -1)
+    assert np.array_equal(first, second) and len(set(first)) == 2000
 
 
 def test_a_lost_frame_spoils_only_the_pictures_that_need_it(runs, tmp_path, capsys):

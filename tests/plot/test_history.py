@@ -5,6 +5,7 @@ import pytest
 from PIL import Image
 
 from piola_plot.command import main
+from piola_plot.curves import table
 from piola_plot.results import read_history
 from support.program import plot
 
@@ -39,6 +40,18 @@ def test_compares_runs_with_other_steps(tmp_path, capsys):
     text = capsys.readouterr().out
     assert [float(table_rows(text, "energy")[1][place]) for place in (2, -1)] == [2.25, 0.25]
     assert float(table_rows(text, "tip_dy")[1][-1]) < 1e-12
+
+
+def test_the_table_gives_the_damping_and_tells_of_gaps():
+    time = np.linspace(0, 10, 1001)
+    wave = np.sin(2 * np.pi * time)
+    columns = {"ring": 2 + np.exp(-0.2 * time) * wave, "hidden": np.where(wave < 0.5, wave, np.nan), "lasting": wave}
+    text = table({"run": {"time": time, **columns}}, list(columns))
+    [ring], [hidden], [lasting] = (table_rows(text, name) for name in columns)
+    expected = [2, np.exp(-2), 1, 0.2 / np.hypot(0.2, 2 * np.pi)]
+    assert [float(ring[place]) for place in (2, 3, 4, 6)] == pytest.approx(expected, rel=1e-3)
+    assert hidden[2:] == ["-"] * 5 and "hidden has gaps" in text
+    assert lasting[3] == "1" and lasting[6] == "-"
 
 
 def test_leaves_out_a_row_that_is_still_being_written(tmp_path):

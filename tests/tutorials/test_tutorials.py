@@ -9,8 +9,8 @@ import pytest
 
 from support.program import ROOT, plot
 
-# The artery has a test of its own.
-TUTORIALS = sorted(page.parent.name for page in ROOT.glob("tutorials/*/README.md") if page.parent.name != "artery")
+TESTED_ELSEWHERE = {"artery", "surface"}
+TUTORIALS = sorted({page.parent.name for page in ROOT.glob("tutorials/*/README.md")} - TESTED_ELSEWHERE)
 SHORT_RUN = "-order 1 -mesh_size_factor 3 -mesh_refine 0 -ts_max_steps 1"
 SHORT_PLOT = "--from 0 --width 300"
 

@@ -14,6 +14,8 @@ STEADY = {
     "csm2": {"ux, mm": -0.469000, "uy, mm": -16.9739},
     "fsi1": {"ux, mm": 0.02270493, "uy, mm": 0.8208773, "drag": 14.29426, "lift": 0.763746},
 }
+# In percent. The independent peer differs from the published value as much.
+KNOWN_DIFFERENCES = {("fsi1", "uy, mm"): 0.35}
 
 # The frequency, then means and amplitudes.
 PERIODIC = {
@@ -35,7 +37,11 @@ def signal(history, quantity):
 def steady(name, study, *options):
     history = study.run(name, *options)
     for quantity, reference in STEADY[name].items():
-        study.compare("steady", quantity, signal(history, quantity)[-1], reference, 0.2)
+        found = ("steady", quantity, signal(history, quantity)[-1], reference)
+        if (name, quantity) in KNOWN_DIFFERENCES:
+            study.known_difference(*found, KNOWN_DIFFERENCES[name, quantity])
+        else:
+            study.compare(*found, 0.2)
     return history
 
 
@@ -46,27 +52,25 @@ def fsi1(study):
         study.compare("steady", f"{quantity}, against the peer", signal(history, quantity)[-1], value, 0.1)
 
 
-def periodic(name, study, *options, label=None):
-    """`label` tells apart several runs of one case."""
+def periodic(name, study, *options):
     history = study.run(name, *options)
     time = history["time"]
     frequency, references = PERIODIC[name]
     leading = "uy, mm" if "uy, mm" in references else "lift"
     period = last_period(time, signal(history, leading))
-    prefix = f"{label}: " if label else ""
 
     def compare(quantity, *values):
-        study.compare("periodic", prefix + quantity, *values)
+        study.compare("periodic", quantity, *values)
 
     compare("frequency, Hz", 1 / (period[1] - period[0]), frequency, 1)
     for quantity, (mean, amplitude) in references.items():
         found = mean_and_amplitude(time, signal(history, quantity), period)
         compare(f"mean {quantity}", found[0], mean, 3 if quantity == "drag" else None)
         compare(f"amplitude of {quantity}", found[1], amplitude, 3 if quantity == "uy, mm" else None)
-    study.plot(("time, s", leading), label, time, signal(history, leading))
+    study.plot(("time, s", leading), None, time, signal(history, leading))
     if "fsi" not in name:
         return
-    study.plot(("time, s", "drag"), label, time, signal(history, "drag"))
+    study.plot(("time, s", "drag"), None, time, signal(history, "drag"))
     least = history["min_jacobian"].min()
     # The linear flag of FSI2 closes three quarters of its gap to the wall, so its cells there must shrink further.
     limit = ""
@@ -74,7 +78,7 @@ def periodic(name, study, *options, label=None):
         limit = "above 0.3" + (
             "" if study.expect(least > 0.3, f"min_jacobian falls to {least:.2f}") else ", **missed**"
         )
-    study.row("periodic", f"{prefix}least `min_jacobian`", f"{least:.2f}", "", "", limit)
+    study.row("periodic", "least `min_jacobian`", f"{least:.2f}", "", "", limit)
 
 
 def cylinder_2d(study, *options):
@@ -89,7 +93,7 @@ def cylinder_3d(study):
     history = study.run("cylinder-3d")
     coefficient = 2 / (0.2**2 * 0.1 * 0.41 / 2)
     study.compare("steady", "drag coefficient", coefficient * history["body_x"][-1], 6.18533, 1.5)
-    study.compare("steady", "lift coefficient", coefficient * history["body_y"][-1], 0.009401)
+    study.compare("steady", "lift coefficient", coefficient * history["body_y"][-1], 0.009401, 3)
 
 
 def richter(study):
@@ -111,6 +115,17 @@ def tube(stepper, heights, times, study):
     study.plot(("time, ms", "radial displacement, mm"), None, time, bulge)
 
 
+def flap(study):
+    """The references are runs of preCICE's tutorial, on its coarse meshes."""
+    history = study.run("flap")
+    time, tip = history["time"], history["tip_dx"]
+    (first, height), (second, _) = (peak(time[part], tip[part]) for part in (time < 1.6, time > 1.6))
+    study.compare("flap", "first peak of ux", height, 0.199, 5)
+    study.compare("flap", "its time, s", first, 0.75, 5)
+    study.compare("flap", "period, s", second - first, 1.625, 2)
+    study.plot(("time, s", "ux of the tip"), None, time, tip)
+
+
 def cavity(study):
     history = study.run("cavity")
     late = history["middle_dy"][history["time"] >= 20]
@@ -127,6 +142,7 @@ CASES = {
     "cylinder-3d": cylinder_3d,
     "richter": richter,
     "cavity": cavity,
+    "flap": flap,
     "tube-bdf2": partial(tube, "bdf", (0.156, 0.160), "7.2"),
     "tube-euler": partial(tube, "beuler", (0.119, 0.124), "6.7 to 7.0"),
     **{name: partial(periodic, name) for name in ("cfd3", "csm3", "fsi2", "fsi3")},

@@ -11,10 +11,10 @@ import shutil
 import subprocess
 
 from support.program import EXECUTABLE, ROOT, environment, read_history, split
-from validation import benchmarks, convergence, paper, report
+from validation import benchmarks, convergence, paper, report, womersley
 from validation.study import Study
 
-CASES = paper.CASES | convergence.CASES | benchmarks.CASES
+CASES = paper.CASES | convergence.CASES | womersley.CASES | benchmarks.CASES
 
 
 class RunError(Exception):
@@ -92,7 +92,7 @@ def main():
     parser.add_argument("cases", nargs="*", metavar="case", help="all by default, which takes hours")
     parser.add_argument("--ranks", type=int, default=1)
     parser.add_argument("--limit", type=float, metavar="SECONDS", help="fail a run that takes longer")
-    parser.add_argument("--coarse", action="store_true", help="leave out the finest level of each study")
+    parser.add_argument("--coarse", action="store_true", help="leave out the finest levels, and end Example 5.3 early")
     parser.add_argument("--reuse", action="store_true", help="keep finished runs with the same options")
     options = parser.parse_args()
     if unknown := [case for case in options.cases if case not in CASES]:

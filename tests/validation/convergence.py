@@ -38,6 +38,22 @@ def in_space(study, order, divisions, mesh=MESHES / "square.geo", schemes="CD", 
         study.row("space", scheme, "order", *orders, "")
 
 
+def in_space_alone(study, order, divisions, first_step):
+    """With steps so short that the error in space leads. The finest mesh takes thousands, so only Scheme C runs on it.
+
+    The two errors fall alike from mesh to mesh, so one mesh shows the step's share."""
+    in_space(study, order, divisions, schemes="C", first_step=first_step)
+    if not study.coarse:
+        in_space(study, order, divisions[:-1], schemes="D", first_step=first_step)
+    step = first_step * (divisions[0] / divisions[1]) ** ((order + 1) / 2)
+    case = f"-order {order} -mesh_size_factor {1 / divisions[1]}"
+    used, doubled = (study.run("large", case, time_steps(END, dt)) for dt in (step, 2 * step))
+    growth = {name: doubled[name][-1] / used[name][-1] for name in ERRORS}
+    # An error that the step leads would grow fourfold.
+    study.expect(max(growth.values()) < 1.5, f"the step limits {max(growth, key=growth.get)}")
+    study.row("space", "C", f"1/{divisions[1]}, growth at twice the step", *(f"{x:.2f}" for x in growth.values()), "")
+
+
 def in_cube(study, order, divisions, schemes="CD"):
     """The pressure's error grows with the viscosity. At 1 it exceeds the pressure itself on these meshes, and an
     error relative to the computed field then stays near 1."""
@@ -72,7 +88,8 @@ def gradient_force(study):
 CASES = {
     "gradient-force": gradient_force,
     "large1": partial(in_space, order=1, divisions=(8, 16, 32)),
-    **{f"large{order}": partial(in_space, order=order, divisions=(4, 8, 16)) for order in (2, 3, 4)},
+    **{f"large{order}": partial(in_space, order=order, divisions=(4, 8, 16)) for order in (2, 3)},
+    "large4": partial(in_space_alone, order=4, divisions=(2, 4, 6), first_step=0.005),
     "disk3": partial(in_space, order=3, divisions=(4, 8, 16), mesh=MESHES / "disk.geo", options="-solid_model stvk"),
     "cube1": partial(in_cube, order=1, divisions=(4, 8, 12)),
     "cube2": partial(in_cube, order=2, divisions=(4, 6, 8)),

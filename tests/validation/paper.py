@@ -33,11 +33,32 @@ def printed_errors(name):
     return {int(row["divisions"]): {error: float(row[error]) for error in ERRORS if row[error]} for row in rows}
 
 
+def starting_energies():
+    """That of Example 5.1's formula, and what is left without the potential flow that crosses the interface.
+
+    There u_x = sum of c_n cos(n pi y), and each term's potential is cosh(n pi x) cos(n pi y)."""
+    points, weights = np.polynomial.legendre.leggauss(200)
+    y, weights = (points + 1) / 2, weights / 2
+
+    def velocity(x):
+        a, b = x * (x - 1), y * (y - 1)
+        return np.array([-1000 * a**3 * b**2 * (2 * y - 1), 1000 * a**2 * b**3 * (2 * x - 1)])
+
+    whole = weights @ [(velocity(x / 2) ** 2).sum(axis=0) @ weights for x in y] / 4
+    numbers = np.pi * np.arange(1, 60)
+    coefficients = 2 * np.cos(np.outer(numbers, y)) @ (weights * velocity(0.5)[0])
+    return whole, whole - (coefficients**2 / (numbers * np.tanh(numbers / 2))).sum() / 4
+
+
 def energy(study, steps=(0.02, 0.005, 0.001, 0.0002), options=""):
+    whole, held = starting_energies()
+    history = study.run("energy", *AS_PRINTED, f"-initial_solid_velocity 0,0 -ts_max_steps 1 {options}")
+    study.compare("start", "first energy, interface at rest", history["energy"][0], held, 1)
     for dt in study.levels(steps):
         for scheme, word in SCHEMES.items():
             history = study.run("energy", *AS_PRINTED, f"-scheme {word} -ts_dt {dt} {options}")
             values = history["energy"]
+            study.expect(abs(values[0] / whole - 1) < 0.01, f"the first energy is {values[0]:.4g}, not {whole:.4g}")
             falls = np.count_nonzero(np.diff(values) < 0)
             study.expect(falls == len(values) - 1, f"{scheme}, dt = {dt}: the energy does not fall at every step")
             figures = map(scientific, (values[0], values[-1], history["stability"].max()))
@@ -85,18 +106,18 @@ def table(name, study):
         study.expect(gap < 0.01, f"h = 1/{n}: the schemes' errors differ by {gap:.1%}")
 
 
-def linear_fsi3(scheme, study):
-    periodic("linear-fsi3", study, "-scheme", SCHEMES[scheme])
-
-
-def linear_fsi2(study):
-    for scheme, word in SCHEMES.items():
-        periodic("linear-fsi2", study, "-scheme", word, label=scheme)
+def linear_flag(name, scheme, study):
+    """To the paper's end time, or in a coarse study until the motion is periodic."""
+    end = study.levels({"linear-fsi2": (14.5, 20), "linear-fsi3": (6, 8)}[name])[-1]
+    periodic(name, study, "-scheme", SCHEMES[scheme], *([f"-ts_max_time {end}"] if study.coarse else []))
 
 
 CASES = {
     "energy": energy,
     **{name: partial(table, name) for name in TABLES},
-    "linear-fsi2": linear_fsi2,
-    **{f"linear-fsi3-{scheme.lower()}": partial(linear_fsi3, scheme) for scheme in SCHEMES},
+    **{
+        f"{name}-{scheme.lower()}": partial(linear_flag, name, scheme)
+        for name in ("linear-fsi2", "linear-fsi3")
+        for scheme in SCHEMES
+    },
 }

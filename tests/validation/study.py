@@ -55,6 +55,11 @@ class Study:
             limit = f"{percent} %" + ("" if self.expect(abs(deviation) <= percent, complaint) else ", **missed**")
         self.row(table, quantity, f"{value:.6g}", f"{reference:.7g}", f"{deviation:+.2f} %", limit)
 
+    def known_difference(self, table, quantity, value, reference, percent):
+        """A row for a value that is known to lie further from its reference than the others. It must not grow."""
+        self.compare(table, quantity, value, reference, percent)
+        self.tables[table][-1][-1] += ", a known difference"
+
     def bracket(self, table, quantity, value, least, most):
         """A row for a value that must lie in a published range, widened by 2 %."""
         holds = self.expect(0.98 * least <= value <= 1.02 * most, f"{quantity} is {value:.4g}, not {least} to {most}")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from validation import benchmarks, convergence, paper
+from validation import benchmarks, convergence, paper, womersley
 from validation.study import Study
 
 
@@ -42,6 +42,15 @@ def test_a_gradient_force_leaves_the_velocity_alone(study):
 
 def test_the_flag_sags_under_gravity(study):
     benchmarks.steady("csm1", study)
+
+
+@pytest.mark.long
+def test_fsi1_stays_as_near_to_the_published_values_as_it_is_known_to_be(study):
+    benchmarks.fsi1(study)
+
+
+def test_a_wave_travels_along_an_elastic_tube_as_womersleys(study):
+    womersley.womersley(study, steps=32, percent=6, options="-mesh_size_factor 2.5")
 
 
 def test_cook_membrane_does_not_lock(study):

@@ -8,6 +8,7 @@ import pytest
 from validation.report import with_rows
 from validation.signals import last_period, mean_and_amplitude
 from validation.study import Study
+from validation.womersley import Wave
 
 
 def test_period_mean_and_amplitude_of_a_sine():
@@ -16,6 +17,18 @@ def test_period_mean_and_amplitude_of_a_sine():
     period = last_period(time, values)
     assert 1 / (period[1] - period[0]) == pytest.approx(1.93, rel=1e-4)
     assert mean_and_amplitude(time, values, period) == pytest.approx((0.3, 2), rel=1e-4)
+
+
+def test_the_wave_in_a_thin_stiff_tube_is_womersleys():
+    wave = Wave(thickness=0.002, young=1e6)
+    assert wave.number == pytest.approx(wave.thin_wall_number(), rel=2e-3)
+
+
+def test_a_known_difference_is_a_miss_once_it_grows():
+    study = Study(None)
+    study.known_difference("table", "as known", 0.9968, 1, 0.35)
+    study.known_difference("table", "grown", 0.996, 1, 0.35)
+    assert [miss.split()[0] for miss in study.misses] == ["grown"]
 
 
 def test_misses_are_noticed():

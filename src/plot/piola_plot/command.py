@@ -129,6 +129,9 @@ def draw_history(options: argparse.Namespace) -> None:
 
 def draw_field(options: argparse.Namespace) -> None:
     runs = {str(run): find_series(run, options.field, options.wall) for run in options.runs}
+    for label, series in runs.items():
+        if options.warp != 1 and not series.has_displacement:
+            raise InputError(f"--warp needs the displacement, which {label} lacks. Add it to the run's -output_fields.")
     shortest = min(runs.values(), key=lambda series: series.times[-1])
     times = curves.between({"time": shortest.times}, options.start, options.end)["time"]
     if not options.animate:

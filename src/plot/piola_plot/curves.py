@@ -7,14 +7,17 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from .periods import find_oscillation
-from .results import History, InputError, NotWrittenError, unknown_name
+from .decay import find_decay
+from .periods import find_oscillation, last_stretch
+from .results import History, InputError, NotWrittenError, Reals, unknown_name
 
 COUNTS = ["newton_its", "linear_its"]
 ONLY_ON_REQUEST = ["step", "time", "dt", "wall_seconds", "div_l2", "stability"]
 ABOUT_THE_SOLVER = [*ONLY_ON_REQUEST, *COUNTS]
-LAST_PANELS = ["energy", "min_jacobian", *COUNTS]
-ON_LOG_SCALE = ["div_l2", "e_u", "e_p", "e_d", "e_eta", "e_grad_u", "e_grad_d", "e_grad_eta"]
+LAST_PANELS = ["energy", "min_jacobian", "min_jacobian_point", "cycle_change", *COUNTS]
+ON_LOG_SCALE = ["div_l2", "e_u", "e_p", "e_d", "e_eta", "e_grad_u", "e_grad_d", "e_grad_eta", "cycle_change"]
+# With less damping, which loses 2 % a period, a vibration is measured by its extremes, as one that lasts is.
+LIGHT_DAMPING = 0.003
 
 
 def between(history: History, start: float, end: float) -> History:
@@ -82,30 +85,47 @@ def largest_difference(history: History, reference: History, name: str) -> float
     return float(np.fmax.reduce(np.abs(first - second), initial=math.nan))
 
 
+def figures_of(time: Reals, values: Reals) -> list[str]:
+    """The mean, the amplitude, the frequency, the change and the damping ratio, each "-" if there is none."""
+    time, values = last_stretch(time, values)
+    lasting, decay = find_oscillation(time, values), find_decay(time, values)
+    if lasting and decay and abs(decay.frequency / lasting.frequency - 1) > 0.2:
+        decay = None  # Each period ends by ringing.
+    change, damping = f"{lasting.change:.1%}" if lasting else "-", f"{decay.damping_ratio:.4g}" if decay else "-"
+    if decay and (not lasting or decay.damping_ratio > LIGHT_DAMPING):
+        mean, amplitude, frequency = decay.level, decay.amplitude, decay.frequency
+    elif lasting:
+        mean, amplitude, frequency = lasting.mean, lasting.amplitude, lasting.frequency
+    else:
+        return ["-"] * 5
+    return [f"{mean:.6g}", f"{amplitude:.6g}", f"{frequency:.5g}", change, damping]
+
+
+def gap_note(name: str, time: Reals, values: Reals) -> list[str]:
+    stretch = last_stretch(time, values)[0]
+    if len(stretch) in (0, np.count_nonzero(np.isfinite(values))):
+        return []
+    return [f"{name} has gaps, so its figures are only of t = {stretch[0]:g} to {stretch[-1]:g}."]
+
+
 def table(runs: dict[str, History], columns: list[str]) -> str:
     """Each signal's last value, its oscillation if it has one, and how far it is from the first run's."""
     reference = next(iter(runs.values()))
-    rows = [["column", "run", "last", "mean", "amplitude", "frequency", "change", "difference"]]
+    rows = [["column", "run", "last", "mean", "amplitude", "frequency", "change", "damping", "difference"]]
+    notes = []
     for name in columns:
         for label, history in runs.items():
             if name in ABOUT_THE_SOLVER or name not in history:
                 continue
-            row = [name, label, f"{history[name][-1]:.6g}", *["-"] * 5]
-            if found := find_oscillation(history["time"], history[name]):
-                row[3:7] = (
-                    f"{found.mean:.6g}",
-                    f"{found.amplitude:.6g}",
-                    f"{found.frequency:.5g}",
-                    f"{found.change:.1%}",
-                )
-            if history is not reference:
-                row[7] = f"{largest_difference(history, reference, name):.3g}"
-            rows.append(row)
+            difference = "-" if history is reference else f"{largest_difference(history, reference, name):.3g}"
+            signal = history["time"], history[name]
+            rows.append([name, label, f"{history[name][-1]:.6g}", *figures_of(*signal), difference])
+            notes += gap_note(f"{label}: {name}", *signal)
     if len(runs) == 1:
-        rows = [[row[0], *row[2:7]] for row in rows]
+        rows = [[row[0], *row[2:-1]] for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows] if len(rows) > 1 else []
-    return "\n".join([*(cost_line(label, history) for label, history in runs.items()), *lines])
+    return "\n".join([*(cost_line(label, history) for label, history in runs.items()), *lines, *notes])
 
 
 def cost_line(label: str, history: History) -> str:

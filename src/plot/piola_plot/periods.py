@@ -43,14 +43,21 @@ def peak(time: Reals, values: Reals, period: float) -> float:
     first = max(int(np.searchsorted(time, time[-2] - period)) - 1, 1)
     top = first + int(np.argmax(values[first:-1]))
     around = slice(top - 1, top + 2)
-    curvature, slope, height = np.polyfit((time[around] - time[top]) / period, values[around], 2)
+    curvature, rise, height = np.polyfit((time[around] - time[top]) / period, values[around], 2)
     is_crest = curvature < 0 and values[top] == values[around].max()
-    return float(height - slope**2 / (4 * curvature) if is_crest else values[top])
+    return float(height - rise**2 / (4 * curvature) if is_crest else values[top])
+
+
+def last_stretch(time: Reals, values: Reals) -> tuple[Reals, Reals]:
+    """The last samples that no gap interrupts. A gap may hide an extreme."""
+    known = np.flatnonzero(np.isfinite(values))
+    stretch = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)[-1]
+    return time[stretch], values[stretch]
 
 
 def find_oscillation(time: Reals, values: Reals) -> Oscillation | None:
     """None unless the signal ends with two periods that are alike. The steps may be uneven."""
-    time, values = time[np.isfinite(values)], values[np.isfinite(values)]
+    time, values = last_stretch(time, values)
     if len(time) <= LEAST_SAMPLES:
         return None
     shortest = 2 * np.diff(time[-LEAST_SAMPLES:]).mean()

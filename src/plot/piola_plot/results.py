@@ -54,18 +54,24 @@ def read_history(directory: Path) -> History:
     return dict(zip(names, table.T, strict=True))
 
 
-def coinciding(points: Reals) -> Indices:
+def coinciding(points: Reals, noise: float = 0) -> Indices:
     """A number for each point, from 0 without gaps, that it shares with the points at the same place."""
-    # The odd offset keeps round coordinates away from the borders between bins.
-    bins = np.floor((points - points.min(axis=0)) / (1e-6 * np.ptp(points, axis=0).max()) + 0.377).astype(np.int64)
-    numbers: Indices = np.unique(bins @ (2**20) ** np.arange(points.shape[1]), return_inverse=True)[1]
+    tolerance = 1e-6 * np.ptp(points, axis=0).max() + noise
+    numbers = np.zeros(len(points), dtype=np.int64)
+    for coordinate in points.T:
+        order = np.lexsort((coordinate, numbers))
+        apart = (np.diff(numbers[order]) > 0) | (np.diff(coordinate[order]) > tolerance)
+        numbers[order] = np.append(0, np.cumsum(apart))
     return numbers
 
 
-def welded(initial: Reals, displacement: Reals) -> Reals:
-    """Its mean at each place. A solid's displacement jumps a little between cells, which would draw as cracks."""
-    place = coinciding(initial)
-    means = [np.bincount(place, component) / np.bincount(place) for component in displacement.T]
+def warped(moved: Reals, displacement: Reals, warp: float) -> Reals:
+    """The points with `warp` times their displacement, in double precision.
+
+    Each place takes its mean, since a solid's displacement jumps a little between cells, which would draw as cracks."""
+    initial = moved.astype(float) - displacement
+    place = coinciding(initial, 2 * float(np.finfo(moved.dtype).eps * np.abs(moved).max()))
+    means = [np.bincount(place, component) / np.bincount(place) for component in (initial + warp * displacement).T]
     return np.transpose(means)[place]
 
 
@@ -89,19 +95,20 @@ class Series:
     on_wall: bool
     times: Reals
     files: list[Path]
+    has_displacement: bool
 
     def read(self, time: float, warp: float) -> Frame:
         """The frame nearest to a time, with its displacement drawn `warp` times as large."""
         index = int(np.abs(self.times - time).argmin())
         try:
             with h5py.File(self.files[index], "r", locking=False) as file:
-                cells, values = file["cells"][:], file[self.dataset][:]
-                moved, displacement = file["points"][:], file["displacement"][:]
+                cells, values = file["cells"][:], file[self.dataset][:].astype(float)
+                moved = file["points"][:]
+                displacement = file["displacement"][:] if "displacement" in file else None
                 solid = np.zeros(len(cells), bool) if self.on_wall else file["region"][:, 0] == 1
         except (OSError, KeyError):
             raise NotWrittenError(f"{self.files[index]} is missing or damaged. Choose another time.") from None
-        initial = moved - displacement
-        points = initial + warp * welded(initial, displacement)
+        points = warped(moved, 0 * moved if displacement is None else displacement, warp)
         chosen = values if self.component is None else values[:, [self.component]]
         return Frame(self.times[index], points, cells, solid, chosen)
 
@@ -119,19 +126,26 @@ def read_grids(index: Path) -> list[ElementTree.Element]:
     return root.findall(".//Grid[@GridType='Uniform']")
 
 
+def fields_of(grid: ElementTree.Element) -> dict[str, str]:
+    """The kind of each field of a frame. After a restart, frames may differ in their fields."""
+    return {item.attrib["Name"]: item.attrib["AttributeType"] for item in grid.iterfind("Attribute[@Center='Node']")}
+
+
 def find_series(directory: Path, field: str, wall_only: bool = False) -> Series:
     """A field such as velocity, velocity_x or stress_xy, from the volume's frames or else from the wall's."""
     known: list[str] = []
     for on_wall in [True] if wall_only else [False, True]:
         grids = read_grids(directory / ("wall.xdmf" if on_wall else "solution.xdmf"))
-        for attribute in grids[-1].iterfind("Attribute[@Center='Node']") if grids else []:
-            name = attribute.attrib["Name"]
+        for name, kind in dict(field for grid in grids for field in fields_of(grid).items()).items():
             known.append(name)
-            parts = [f"{name}_{suffix}" for suffix in COMPONENTS[attribute.attrib["AttributeType"]]]
+            parts = [f"{name}_{suffix}" for suffix in ("123" if name == "principal_stress" else COMPONENTS[kind])]
             if field == name or field in parts:
-                times = [float(time.attrib["Value"]) for grid in grids for time in grid.iterfind("Time")]
-                files = [directory / grid.findtext("Geometry/DataItem", "").split(":")[0] for grid in grids]
-                return Series(name, None if field == name else parts.index(field), on_wall, np.array(times), files)
+                holding = [grid for grid in grids if name in fields_of(grid)]
+                times = [float(time.attrib["Value"]) for grid in holding for time in grid.iterfind("Time")]
+                files = [directory / grid.findtext("Geometry/DataItem", "").split(":")[0] for grid in holding]
+                component = None if field == name else parts.index(field)
+                moves = all("displacement" in fields_of(grid) for grid in holding)
+                return Series(name, component, on_wall, np.array(times), files, moves)
     if not known:
         cure = "-wall_shear GROUPS" if wall_only else "an -output_interval above 0"
         raise NotWrittenError(f"{directory} has no such frames. Name the -output_dir of a run with {cure}.")

@@ -10,7 +10,7 @@ from .results import Frame, InputError, Reals, Series, coinciding
 
 PIECE_BUDGET = 60_000
 FLUID_FIELDS = ["pressure", "vorticity"]
-SOLID_FIELDS = ["von_mises"]
+SOLID_FIELDS = ["von_mises", "strain", "fiber_1", "fiber_2"]
 
 
 @dataclass
