@@ -10,6 +10,8 @@ from problem import Problem, Solid
 # Example 5.3 of Liu and Xie.
 _LINEAR_FLAG = {"order": 3, "solid": "linear", "scheme": "beuler", "dt": 1e-3}
 
+_BEAT = 0.8
+
 # Those of fsi1, fsi3 and tube are the cheapest found that pass verify.py.
 DEFAULTS = {
     "fsi1": {"order": 3, "size_factor": 1.56, "scheme": "steady", "compile": "none"},
@@ -24,6 +26,8 @@ DEFAULTS = {
         "compile": "none",
         "tolerance": 1e-2,
     },
+    "smooth-tube": {"dt": 1e-4, "end": 8e-3, "solid": "linear", "solver": "sparsecholesky", "tolerance": 1e-3},
+    "stenosis": {"dt": 0.01, "end": _BEAT, "tolerance": 1e-3},
     "linear-fsi2": _LINEAR_FLAG | {"end": 20.0},
     "linear-fsi3": _LINEAR_FLAG | {"end": 8.0},
     "paper": {"size_factor": 0.125, "end": 0.1, "scheme": "beuler", "solid": "linear", "tolerance": 1e-7},
@@ -58,6 +62,7 @@ def _tube(options):
     young, poisson = 3e5, 0.3
     mu = young / (2 + 2 * poisson)
     time = ng.Parameter(0)
+    shape = ng.sin(math.pi * time / 3e-3) ** 2 if options.case == "smooth-tube" else 1
     return Problem(
         *_mesh(options, "tube.geo", "inlet|ends"),
         density=1e3,
@@ -65,8 +70,28 @@ def _tube(options):
         solid=Solid(1200, mu, 2 * mu * poisson / (1 - 2 * poisson), options.solid == "stvk"),
         fixed="ends",
         time=time,
-        tractions={"inlet": ng.CF((0, 0, ng.IfPos(time - 3e-3 * (1 + 1e-9), 0, 1333.2)))},
+        tractions={"inlet": ng.CF((0, 0, ng.IfPos(time - 3e-3 * (1 + 1e-9), 0, 1333.2 * shape)))},
         probes={"wall": (0.005, 0, 0.025)},
+    )
+
+
+def _stenosis(options):
+    """One beat from rest through a vessel 6 mm wide, with a Reynolds number of 500 at its peak."""
+    young, poisson, time = 1e6, 0.45, ng.Parameter(0)
+    mu = young / (2 + 2 * poisson)
+    mesh, bulge = _mesh(options, "", "inlet|outlet|ends")
+    return Problem(
+        mesh,
+        bulge,
+        density=1e3,
+        viscosity=3.6e-3,
+        solid=Solid(1e3, mu, 2 * mu * poisson / (1 - 2 * poisson), options.solid == "stvk"),
+        fixed="inlet|ends",
+        time=time,
+        inflow=ng.CF((0, 0, 0.6 * (1 - ((ng.x + bulge[0]) ** 2 + (ng.y + bulge[1]) ** 2) / 0.003**2))),
+        ramp=lambda t: math.sin(math.pi * t / _BEAT) ** 2,
+        tractions={"outlet": ng.CF((0, 0, -4000 * ng.sin(math.pi * time / _BEAT) ** 2))},
+        backflow=0.5,
     )
 
 
@@ -117,4 +142,5 @@ def _paper(options):
 
 def build(options):
     """The problem that the command line names."""
-    return {"tube": _tube, "paper": _paper}.get(options.case, _turek_hron)(options)
+    builders = {"tube": _tube, "smooth-tube": _tube, "stenosis": _stenosis, "paper": _paper}
+    return builders.get(options.case, _turek_hron)(options)

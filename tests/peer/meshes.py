@@ -1,4 +1,4 @@
-"""Gmsh scripts as NGSolve meshes, with the regions `fluid` and `solid` and the boundary `interface` between them."""
+"""Gmsh scripts and quadratic meshes as NGSolve meshes, with the regions `fluid` and `solid` and the boundary `interface` between them."""
 
 import itertools
 import subprocess
@@ -23,6 +23,8 @@ class MeshError(RuntimeError):
 def _generate(script, flags):
     if not Path(script).is_file():
         raise MeshError(f"{script} is not a file")
+    if Path(script).suffix == ".msh":
+        return meshio.read(script, "gmsh")
     with tempfile.TemporaryDirectory() as directory:
         path = f"{directory}/mesh.msh"
         command = ["gmsh", script, "-3", "-order", "2", *flags, "-v", "1", "-bin", "-o", path]

@@ -15,6 +15,12 @@ def vertex_dofs(space, numbers):
     return np.arange(dimension)[:, None] * (space.ndof // dimension) + numbers
 
 
+def symmetry_penalty(weight, u, v):
+    """The form that, for a large weight, keeps a field within the planes `symmetry`."""
+    normal = ng.specialcf.normal(u.dim)
+    return weight * (u * normal) * (v * normal) * ng.ds("symmetry")
+
+
 def _stiffening(mesh):
     """One over the distance from each cell's centroid to the nearest vertex of the interface."""
     points = mesh.ngmesh.Coordinates()
@@ -35,11 +41,15 @@ class MeshMotion:
 
     def __init__(self, space):
         mesh = space.mesh
-        linear = ng.VectorH1(mesh, order=1, definedon="fluid", dirichlet=".*")
+        linear = ng.VectorH1(mesh, order=1, definedon="fluid", dirichlet="(?!symmetry).*")
         eta, m = linear.TnT()
         energy = 2 * ng.InnerProduct(ng.Sym(ng.Grad(eta)), ng.Grad(m)) + 1.5 * ng.div(eta) * ng.div(m)
-        self._matrix = ng.BilinearForm(_stiffening(mesh) * energy * ng.dx("fluid")).Assemble().mat
-        self._inverse = self._matrix.Inverse(linear.FreeDofs(), inverse="sparsecholesky")
+        stiffening = _stiffening(mesh)
+        form = stiffening * energy * ng.dx("fluid")
+        if "symmetry" in mesh.GetBoundaries():
+            form += symmetry_penalty(1e6 * max(stiffening.vec) ** 2, eta, m)
+        self._matrix = ng.BilinearForm(form, check_unused=False).Assemble().mat
+        self._inverse = self._matrix.Inverse(linear.FreeDofs() & linear.GetDofs(mesh.Materials("fluid")), inverse="sparsecholesky")
         self._values, self._load = self._matrix.CreateColVector(), self._matrix.CreateColVector()
         self._dofs = vertex_dofs(space, np.arange(mesh.nv)).ravel()
 

@@ -14,10 +14,12 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import cases
 import ngsolve as ng
+import numpy as np
 import stepping
 from measures import Monitor, velocity_errors
 from meshes import MeshError
 from newton import Newton, SolverError
+from shear import WallShear
 
 from system import System, cpu_seconds
 
@@ -38,7 +40,7 @@ def parse():
     direct = "pardiso" if any(metadata.distributions(name="mkl")) else "umfpack"
     add("case", choices=cases.DEFAULTS)
     add("--order", type=int, choices=(2, 3, 4, 5), default=2, help="degree of the velocity; the pressure has one less")
-    add("--mesh", help="a .geo file with the same groups, in place of the case's own in meshes/")
+    add("--mesh", help="a .geo or quadratic .msh file with the same groups, in place of the case's own in meshes/")
     add("--size-factor", type=real, default=1.0, help="scales the cell sizes; for `paper` it is h")
     add("--dt", type=real, help="time step; for `paper`, h^(order + 1) by default")
     add("--end", type=real, help="end time")
@@ -46,6 +48,7 @@ def parse():
     add("--solid", choices=("linear", "stvk"), default="stvk")
     add("--viscosity", type=real, default=1.0, help="of `paper`")
     add("--grad-div", type=float, default=0.0, help="grad-div stabilisation, in the units of dynamic viscosity")
+    add("--supg", action="store_true", help="streamline-upwind Petrov-Galerkin stabilisation")
     add("--solver", choices=("pardiso", "umfpack", "sparsecholesky"), default=direct)
     add("--symmetric", action="store_true", help="leave convection out of the Jacobian; sparsecholesky implies it")
     add("--tolerance", type=real, default=1e-4, help="of the relative Newton correction")
@@ -53,14 +56,17 @@ def parse():
     add("--extrapolation", type=int, choices=range(6), default=3, help="degree in time of the first guess")
     add("--compile", choices=("none", "residual", "all"), default="residual", help="forms for the C++ compiler")
     add("--threads", type=_positive(int), default=1)
+    add("--shear-interval", type=_positive(int), help="steps between the samples of wall shear in shear.npz; 3D only")
     add("--output-dir", type=Path, default="output", help="receives history.csv, which replaces an earlier one")
     parser.set_defaults(**cases.DEFAULTS[parser.parse_args().case])
     options = parser.parse_args()
     options.symmetric |= options.solver == "sparsecholesky"
     if options.case == "paper" and options.dt is None:
         options.dt = options.size_factor ** (options.order + 1)
-    if options.scheme == "steady" and options.case in ("tube", "paper"):
+    if options.scheme == "steady" and options.case in ("tube", "smooth-tube", "stenosis", "paper"):
         parser.error(f"{options.case} has no steady form")
+    if options.case == "stenosis" and options.mesh is None:
+        parser.error("stenosis needs --mesh; `tests/benchmark stenosis` makes its meshes")
     if options.scheme != "steady" and None in (options.dt, options.end):
         parser.error(f"a transient {options.case} needs --dt and --end")
     return options
@@ -73,12 +79,17 @@ def _solve(system, options, output):
     steady = options.scheme == "steady"
     levels = stepping.steady(system, newton) if steady else stepping.transient(system, newton, options)
     writer = csv.writer(output, lineterminator="\n")
+    wall, shears = WallShear(system) if options.shear_interval else None, []
     for step, (now, dt, iterations) in enumerate(levels):
         row = {"step": step, "time": now, "dt": dt, "newton_its": iterations, "linear_its": iterations}
         before, clock = clock, time.perf_counter()
         row |= {"wall_seconds": clock - before if iterations else 0.0} | monitor.read()
         writer.writerows([row.values()] if step else [row.keys(), row.values()])
         output.flush()
+        if wall and step > 0 and step % options.shear_interval == 0:
+            shears.append(wall.read())
+    if wall:
+        np.savez(options.output_dir / "shear.npz", positions=wall.positions, weights=wall.weights, shear=shears)
     newton.check_mesh()
     summary = {
         "cells": system.problem.mesh.ne,

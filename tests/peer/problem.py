@@ -51,6 +51,7 @@ class Problem:
     fluid_force: ng.CF | None = None  # in current coordinates
     solid_force: ng.CF | None = None
     tractions: dict[str, ng.CF] = field(default_factory=dict)  # by boundary, per initial area
+    backflow: float = 0.0  # the share of the momentum that comes in through `outlet` which is taken out again
     rested: bool = True  # zero is also the solution before t = 0, so BDF2 needs no starting step
     probes: dict[str, tuple[float, ...]] = field(default_factory=dict)  # vertices of the solid
     forces: dict[str, str] = field(default_factory=dict)  # boundaries, together a closed surface

@@ -5,7 +5,7 @@ import os
 import ngsolve as ng
 import numpy as np
 from meshes import volume_ratios
-from motion import MeshMotion, vertex_dofs, vertices
+from motion import MeshMotion, symmetry_penalty, vertex_dofs, vertices
 
 _STEADY_STEP = 1e12  # a steady solve is one Euler step so long that inertia and the solid's velocity vanish
 
@@ -45,11 +45,16 @@ class System:
         self._fixed = np.flatnonzero(~np.array(list(vectors.FreeDofs())))
         if problem.inflow is not None:
             self._inflow.Set(problem.inflow, definedon=mesh.Boundaries("inlet"))
+            array(self._inflow.vec)[:] *= 1 - self._in_solid
         self._force_dofs = {name: vertex_dofs(vectors, vertices(mesh, on)) for name, on in problem.forces.items()}
         self._fluid_rows, self._rows, self._update = (self.state.vec.CreateVector() for _ in range(3))
         self._solid_rows, self._change = (self.displacement.vec.CreateVector() for _ in range(2))
         self._inverse = None
         self.compile_seconds = 0.0
+        if options.supg:  # from the straight cell to the unit one
+            entries = ng.GridFunction(ng.L2(mesh, order=0) ** (mesh.dim**2))
+            entries.Set(ng.Inv(ng.specialcf.JacobianMatrix(mesh.dim)).Reshape((mesh.dim**2,)))
+            self._inverse_map = entries.Reshape((mesh.dim, mesh.dim))
         self._build_forms()
 
         # The parts of the state that are each measured against their own size.
@@ -75,8 +80,14 @@ class System:
         force = problem.density * ((u - self.past_velocity) / self.span + ng.Grad(u) * (u - self._mesh_velocity))
         if problem.fluid_force is not None:
             force -= problem.fluid_force
+        integrand = force * v + stokes
+        if options.supg:
+            integrand += (force + ng.Grad(p)) * self._upwinded(v, u)
         self._fluid = ng.BilinearForm(self.space, nonassemble=True)
-        self._fluid += self._compiled(force * v + stokes, "residual") * in_fluid
+        self._fluid += self._compiled(integrand, "residual") * in_fluid
+        if problem.backflow:
+            self._fluid += self._backflow(u, u, v)
+            self._jacobian += self._backflow(self.velocity, u, v)
 
         # A symmetric factorisation leaves convection to the iteration; without pivoting it needs a pressure diagonal.
         force = problem.density / self.span * u
@@ -85,7 +96,34 @@ class System:
             force += problem.density * (ng.Grad(u) * relative + ng.Grad(self.velocity) * u)
         if options.solver == "sparsecholesky":
             stokes -= 1e-9 / viscosity * p * q
-        self._jacobian += self._compiled(force * v + stokes, "all") * in_fluid
+        integrand = force * v + stokes
+        if options.supg and not options.symmetric:
+            integrand += (force + ng.Grad(p)) * self._upwinded(v, self.velocity)
+        self._jacobian += self._compiled(integrand, "all") * in_fluid
+
+    def _upwinded(self, test, velocity):
+        """What SUPG adds to a test function. It meets the momentum residual without its viscous term."""
+        relative = velocity - self._mesh_velocity
+        along_cell = 2 * self._options.order * (self._inverse_map * relative)
+        viscous = 4 * self._options.order**2 * ng.InnerProduct(self._inverse_map, self._inverse_map)
+        viscous *= ng.Parameter(self.problem.viscosity / self.problem.density)
+        time_scale = 1 / ng.sqrt(1 / (self.span * self.span) + along_cell * along_cell + viscous * viscous)
+        return time_scale * (ng.Grad(test) * relative)
+
+    def _backflow(self, velocity, u, v):
+        outflow = velocity * ng.specialcf.normal(self.problem.mesh.dim)
+        weight = ng.IfPos(outflow, 0, -self.problem.backflow * self.problem.density * outflow)
+        return (weight * u * v).Compile() * ng.ds("outlet", deformation=self.problem.bulge)
+
+    def _build_symmetry(self):
+        """A penalty on the normal velocity, a million times the solid's impedance."""
+        self._penalty = None
+        if "symmetry" in self.problem.mesh.GetBoundaries():
+            weight = 1e6 * (self.problem.solid.density * self.problem.solid.mu) ** 0.5
+            (u, _), (v, _) = self.space.TnT()
+            self._jacobian += symmetry_penalty(weight, u, v)
+            penalty = ng.BilinearForm(symmetry_penalty(weight, u, v), check_unused=False)
+            self._penalty = penalty.Assemble().mat.DeleteZeroElements(0)
 
     def _build_solid(self, in_solid):
         solid = self.problem.solid
@@ -112,6 +150,7 @@ class System:
         self._jacobian = ng.BilinearForm(self.space, condense=options.order > problem.mesh.dim)
         self._build_fluid(ng.dx("fluid", intrules=rules, deformation=self.position))
         self._build_solid(in_solid)
+        self._build_symmetry()
         v = self.space.TestFunction()[0]
         self._load = ng.LinearForm(self.space)
         for name, traction in problem.tractions.items():
@@ -147,7 +186,8 @@ class System:
             self._inverse.Update()
             return
         flags = {"ordering": "metis", "refinement": 0, "symmetric": self._options.symmetric, "iparm26": 0}
-        free = self.space.FreeDofs(self._jacobian.condense)
+        # A boundary that touches both regions gives the pressure unknowns that lie in no cell of the fluid.
+        free = self.space.FreeDofs(self._jacobian.condense) & self.space.GetDofs(self.problem.mesh.Materials(".*"))
         self._inverse = self._jacobian.mat.Inverse(free, inverse=self._options.solver, flags=flags)
 
     def correction(self):
@@ -162,6 +202,8 @@ class System:
         self._mass.MultAdd(1 / self.span.Get(), self._change, self._solid_rows)
         array(rows)[:] = array(self._load.vec) - array(self._fluid_rows)
         array(rows)[self.fields[0]] -= array(self._solid_rows)
+        if self._penalty is not None:
+            self._penalty.MultAdd(-1, self.state.vec, rows)
         if jacobian.condense:
             rows.data += jacobian.harmonic_extension_trans * rows
         update.data = self._inverse * rows

@@ -1,0 +1,80 @@
+"""A problem file for turtleFSI: the artery of `tests/benchmark turtle`, on the DOLFIN HDF5 mesh that $MESH names.
+
+The solver's settings are those of VaSP's offset stenosis, with turtleFSI's own quadrature, which is cheaper. Each step
+adds a row to history.csv, with the CPU seconds that it took.
+"""
+
+import math
+import os
+import time
+
+import dolfin as df
+from turtleFSI.problems import *  # noqa: F403  (turtleFSI looks here for the hooks that a problem leaves as they are)
+
+_OUTLET, _INLET, _ENDS, _OUTSIDE = 2, 3, 11, 33
+_YOUNG, _POISSON = 1e6, 0.45
+
+
+def _ramp(t):
+    return (1 - math.cos(math.pi * min(t / 0.04, 1))) / 2
+
+
+def set_problem_parameters(default_variables, **namespace):
+    shear_modulus = _YOUNG / (2 + 2 * _POISSON)
+    physics = {"rho_f": 1e3, "mu_f": 1.5e-3, "rho_s": 1e3, "mu_s": shear_modulus, "nu_s": _POISSON}
+    physics["lambda_s"] = 2 * shear_modulus * _POISSON / (1 - 2 * _POISSON)
+    support = {"robin_bc": True, "ds_s_id": [_OUTSIDE], "k_s": 1e5, "c_s": 10.0}
+    solver = {"atol": 1e-6, "rtol": 1e-6, "recompute": 20, "recompute_tstep": 20}
+    return default_variables | physics | support | solver | {"dt": 1e-3, "T": 0.059}
+
+
+def get_mesh_domain_and_boundaries(**namespace):
+    mesh = df.Mesh()
+    with df.HDF5File(mesh.mpi_comm(), os.environ["MESH"], "r") as file:
+        file.read(mesh, "/mesh", False)
+        marks = {name: df.MeshFunction("size_t", mesh, dim) for name, dim in (("domains", 3), ("boundaries", 2))}
+        for name, function in marks.items():
+            file.read(function, f"/{name}")
+    return mesh, marks["domains"], marks["boundaries"]
+
+
+def _unit_inflow(mesh, boundaries, inlet):
+    """A parabolic velocity on the inlet that vanishes on its rim and carries a flow rate of 1."""
+    x, normal = df.SpatialCoordinate(mesh), df.FacetNormal(mesh)
+    area = df.assemble(1 * inlet)
+    centre, outward = ([df.assemble(field[i] * inlet) / area for i in range(3)] for field in (x, normal))
+    squared = " + ".join(f"pow(x[{i}] - ({centre[i]}), 2)" for i in range(3))
+    parabola = df.Expression([f"({-n}) * fmax(0, 1 - ({squared}) / {area / math.pi})" for n in outward], degree=2)
+    velocity = df.interpolate(parabola, df.VectorFunctionSpace(mesh, "CG", 2))
+    df.DirichletBC(velocity.function_space(), (0, 0, 0), boundaries, _ENDS).apply(velocity.vector())
+    velocity.vector()[:] /= -df.assemble(df.dot(velocity, normal) * inlet)
+    return velocity
+
+
+def create_bcs(mesh, boundaries, psi, **namespace):
+    ds = df.Measure("ds", domain=mesh, subdomain_data=boundaries)
+    unit_inflow = _unit_inflow(mesh, boundaries, ds(_INLET))
+    inflow, pressure = unit_inflow.copy(deepcopy=True), df.Constant(0)
+    displacements, velocities = namespace["DVP"].sub(0), namespace["DVP"].sub(1)
+    bcs = [df.DirichletBC(velocities, inflow, boundaries, _INLET)]
+    bcs.append(df.DirichletBC(velocities, (0, 0, 0), boundaries, _ENDS))
+    bcs += [df.DirichletBC(displacements, (0, 0, 0), boundaries, tag) for tag in (_INLET, _OUTLET, _ENDS)]
+    load = pressure * df.dot(df.FacetNormal(mesh), psi) * ds(_OUTLET)
+    with open("history.csv", "w") as history:
+        print("time,cpu_seconds,in_p,out_q", file=history)
+    data = {"unit_inflow": unit_inflow, "inflow": inflow, "outlet_pressure": pressure, "surface": ds}
+    return data | {"bcs": bcs, "F_fluid_linear": namespace["F_fluid_linear"] + load}
+
+
+def pre_solve(t, unit_inflow, inflow, outlet_pressure, **namespace):
+    inflow.vector()[:] = 2.5e-6 * _ramp(t) * unit_inflow.vector()[:]
+    outlet_pressure.assign(2000 * _ramp(t))
+    return {"step_began": time.process_time()}
+
+
+def post_solve(t, step_began, mesh, surface, v_, p_, **namespace):
+    seconds = time.process_time() - step_began
+    inlet_pressure = df.assemble(p_["n"] * surface(_INLET)) / df.assemble(1 * surface(_INLET))
+    outflow = df.assemble(df.dot(v_["n"], df.FacetNormal(mesh)) * surface(_OUTLET))
+    with open("history.csv", "a") as history:
+        print(t, seconds, inlet_pressure, outflow, sep=",", file=history)
