@@ -3,6 +3,7 @@ project(Piola VERSION 0.1.0 LANGUAGES C CXX)
 
 option(PIOLA_NATIVE "Tune for this machine's processor; turn off for portable binaries" ON)
 option(PIOLA_WERROR "Treat compiler warnings as errors" OFF)
+option(PIOLA_UNITY "Compile the files of each folder as one unit" ON)
 option(PIOLA_TESTS "Build the tests" OFF)
 option(PIOLA_SANITIZE "Build with assertions and the address and undefined-behaviour sanitizers" OFF)
 
@@ -86,9 +87,23 @@ target_compile_options(piola_internals INTERFACE -Wall -Wextra -Wpedantic -Wno-p
 target_link_libraries(piola_internals INTERFACE PkgConfig::PETSC MPI::MPI_CXX HDF5::HDF5 fmt::fmt
   PkgConfig::MUPARSER PkgConfig::YAML_CPP ZLIB::ZLIB ${METIS_LIBRARY} ${GMSH_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS})
 
+# Most of a file's compile time goes into its headers, so the files of a folder are compiled as one unit.
+function(compile_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${PIOLA_UNITY} UNITY_BUILD_MODE GROUP)
+  get_target_property(files ${target} SOURCES)
+  foreach(file ${files})
+    cmake_path(ABSOLUTE_PATH file)
+    cmake_path(GET file PARENT_PATH folder)
+    cmake_path(RELATIVE_PATH folder BASE_DIRECTORY "${PROJECT_SOURCE_DIR}")
+    string(MAKE_C_IDENTIFIER "${folder}" group)
+    set_source_files_properties(${file} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 list(REMOVE_ITEM sources "${PROJECT_SOURCE_DIR}/src/main.cpp")
 add_library(piola_library SHARED ${sources})
+compile_by_folder(piola_library)
 set_target_properties(piola_library PROPERTIES OUTPUT_NAME piola EXPORT_NAME piola VERSION ${PROJECT_VERSION}
   SOVERSION ${PROJECT_VERSION_MAJOR})
 target_link_libraries(piola_library PUBLIC $<BUILD_INTERFACE:piola_internals>)

@@ -14,6 +14,7 @@ endif()
 # A program with no main function of its own runs its GoogleTest suites.
 function(add_test_program name)
   add_executable(${name} ${ARGN})
+  compile_by_folder(${name})
   target_link_libraries(${name} PRIVATE test_support)
   if(common_headers)
     target_precompile_headers(${name} REUSE_FROM test_support)

@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 
 #include "piola/input/case/topics.hpp"
-#include "piola/input/paths.hpp"
-#include "piola/input/slips.hpp"
+#include "piola/input/options/paths.hpp"
+#include "piola/input/options/typos.hpp"
+#include "piola/input/options/usual_options.hpp"
 #include "piola/input/text.hpp"
-#include "piola/input/usual_options.hpp"
 #include "piola/input/values.hpp"
 #include "piola/petsc/collective.hpp"
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "piola/input/option_table.hpp"
+#include "piola/input/options/option_table.hpp"
 #include "piola/input/suggest.hpp"
 #include "piola/input/text.hpp"
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "piola/mesh/mesh_file.hpp"
+#include "piola/mesh/reading/mesh_file.hpp"
 
 namespace piola {
 namespace {

@@ -8,12 +8,12 @@
 #include <cassert>
 #include <numeric>
 
-#include "piola/mesh/checks.hpp"
-#include "piola/mesh/distribution.hpp"
-#include "piola/mesh/limits.hpp"
-#include "piola/mesh/plex.hpp"
-#include "piola/mesh/prepared.hpp"
-#include "piola/mesh/subdivision.hpp"
+#include "piola/mesh/coarse/checks.hpp"
+#include "piola/mesh/coarse/limits.hpp"
+#include "piola/mesh/distribution/distribution.hpp"
+#include "piola/mesh/distribution/plex.hpp"
+#include "piola/mesh/distribution/subdivision.hpp"
+#include "piola/mesh/reading/prepared.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
 

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <utility>
 
+#include "piola/input/options/usual_options.hpp"
 #include "piola/input/text.hpp"
-#include "piola/input/usual_options.hpp"
-#include "piola/output/restart_notice.hpp"
+#include "piola/output/checkpoints/restart_notice.hpp"
 #include "piola/petsc/collective.hpp"
 
 namespace piola {

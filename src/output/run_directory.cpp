@@ -6,7 +6,7 @@
 #include <csignal>
 #include <vector>
 
-#include "piola/output/frame_series.hpp"
+#include "piola/output/frames/frame_series.hpp"
 #include "piola/petsc/collective.hpp"
 
 namespace piola {

@@ -44,7 +44,8 @@ void note_user_options(const PetscOptionList& options) { user_options() = option
 
 Failure petsc_failure(int code, const std::string& message, const std::vector<std::string>& calls) {
   if (code == PETSC_ERR_MEM) return out_of_memory();
-  const std::string words = calls.empty() ? fmt::format("error {}", code) : fmt::format("{} (in {})", message, calls.front());
+  const std::string words =
+      calls.empty() ? fmt::format("error {}", code) : fmt::format("{} (in {})", message, calls.front());
   if (code == PETSC_ERR_FILE_OPEN || code == PETSC_ERR_FILE_WRITE) {
     return output_error(fmt::format("PETSc could not write a file: {}. Check the paths of its viewers.", words));
   }
@@ -57,12 +58,14 @@ Failure petsc_failure(int code, const std::string& message, const std::vector<st
   const std::string suspects = listed_options(was_reading || came_through({"View", "Monitor"}));
   const bool is_setting_up = came_through({"PCSetUp", "KSPSetUp", "SNESSetUp", "TSSetUp"});
   if (!suspects.empty() && (was_reading || refuses_a_method(code, is_setting_up))) {
-    return input_error(fmt::format("PETSc refuses its options: {}. Check those that it was given: {}", words, suspects));
+    return input_error(
+        fmt::format("PETSc refuses its options: {}. Check those that it was given: {}", words, suspects));
   }
   if (code == PETSC_ERR_ARG_UNKNOWN_TYPE || code == PETSC_ERR_MISSING_FACTOR) {
-    return solver_error(fmt::format("This PETSc lacks a method that Piola chose: {}. Use a PETSc with the packages that "
-                                    "install.md lists, or choose another solver.",
-                                    words));
+    return solver_error(
+        fmt::format("This PETSc lacks a method that Piola chose: {}. Use a PETSc with the packages that "
+                    "install.md lists, or choose another solver.",
+                    words));
   }
   return solver_error(fmt::format(
       "PETSc failed with error {}: {}{}. This is probably a fault in Piola or PETSc, not in the case; please report it "

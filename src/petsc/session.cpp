@@ -5,8 +5,8 @@
 #include <cstdlib>
 #include <optional>
 
-#include "piola/petsc/check.hpp"
 #include "piola/petsc/blame.hpp"
+#include "piola/petsc/check.hpp"
 
 namespace piola {
 namespace {

@@ -5,7 +5,7 @@
 #include "piola/petsc/option_database.hpp"
 #include "piola/physics/cell_sizes.hpp"
 #include "piola/program/memory.hpp"
-#include "piola/solver/defaults.hpp"
+#include "piola/solver/linear/defaults.hpp"
 
 namespace piola {
 namespace {
@@ -58,9 +58,7 @@ CellCost solid_cost(const CellSizes& size, Traces kind) {
 /// The memory of the matrix and its solver, over that of the matrix.
 double solver_factor(const Case& setup, const MeshSize& mesh, double condensed_unknowns) {
   const double cells = mesh.fluid_cells + mesh.solid_cells;
-  const double most_for_direct = mesh.dim == 2 ? 3e6 : setup.time.steady ? 1e5 : 15e3;
-  const bool iterates = leaves_preconditioner_open("") && mesh.fluid_cells > 0 && condensed_unknowns > most_for_direct;
-  if (solves_directly() && !iterates)
+  if (solves_directly(setup, mesh.dim, mesh.fluid_cells > 0, condensed_unknowns))
     return 2.3 + (mesh.dim == 2 ? 0.3 * std::log2(cells + 2) : 0.5 * std::cbrt(cells));
   // Multigrid adds an incomplete factor to the matrix, and a field split also direct solves.
   return find_option("pc_type") == "mg" || find_option("pc_type") == "blockilu" ? 1.7 : 3;

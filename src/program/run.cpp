@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "piola/input/option_names.hpp"
-#include "piola/input/option_table.hpp"
-#include "piola/input/options.hpp"
+#include "piola/input/options/option_names.hpp"
+#include "piola/input/options/option_table.hpp"
+#include "piola/input/options/options.hpp"
 #include "piola/output/recorder.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/option_database.hpp"
@@ -13,9 +13,9 @@
 #include "piola/program/failures.hpp"
 #include "piola/program/memory.hpp"
 #include "piola/program/summary.hpp"
-#include "piola/solver/defaults.hpp"
+#include "piola/solver/linear/defaults.hpp"
 #include "piola/solver/simulation.hpp"
-#include "piola/system/constraints.hpp"
+#include "piola/system/conditions/constraints.hpp"
 
 namespace piola {
 namespace {

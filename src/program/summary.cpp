@@ -5,7 +5,7 @@
 #include "piola/input/text.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/program/memory.hpp"
-#include "piola/solver/defaults.hpp"
+#include "piola/solver/linear/defaults.hpp"
 
 namespace piola {
 

@@ -3,8 +3,8 @@
 #include "piola/petsc/collective.hpp"
 #include "piola/solver/steady.hpp"
 #include "piola/solver/transient.hpp"
-#include "piola/system/states.hpp"
-#include "piola/system/transfer.hpp"
+#include "piola/system/states/initial.hpp"
+#include "piola/system/states/transfer.hpp"
 
 namespace piola {
 namespace {

@@ -56,8 +56,8 @@ bool needs_projection(const Model& model, std::span<const double> values) {
   const ReadEntries residual(state);
   bool moves = folds;
   for (PetscInt i = 0; i < std::ssize(residual); ++i) {
-    moves = moves || (residual[i] != 0 && !equations.constraints().is_fixed(i) &&
-                      model.layout.kind(i) != Unknown::displacement);
+    moves = moves ||
+            (residual[i] != 0 && !equations.constraints().is_fixed(i) && model.layout.kind(i) != Unknown::displacement);
   }
   return on_any_rank(model.mesh.comm, moves);
 }

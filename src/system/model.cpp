@@ -8,9 +8,9 @@
 #include "piola/mesh/cell_map.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/errors.hpp"
-#include "piola/system/fluid_regions.hpp"
-#include "piola/system/manufactured_case.hpp"
-#include "piola/system/solid_properties.hpp"
+#include "piola/system/conditions/manufactured_case.hpp"
+#include "piola/system/properties/fluid_regions.hpp"
+#include "piola/system/properties/solid_properties.hpp"
 
 namespace piola {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <set>
 
-#include "piola/input/formula_scope.hpp"
-#include "piola/input/option_table.hpp"
+#include "piola/input/formulas/formula_scope.hpp"
+#include "piola/input/options/option_table.hpp"
 #include "piola/input/text.hpp"
 #include "support.hpp"
 

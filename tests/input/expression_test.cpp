@@ -3,8 +3,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "piola/input/formula_scope.hpp"
-#include "piola/input/table.hpp"
+#include "piola/input/formulas/formula_scope.hpp"
+#include "piola/input/formulas/table.hpp"
 #include "support.hpp"
 
 namespace piola::input_test {

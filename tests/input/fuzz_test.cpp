@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "piola/input/formula_scope.hpp"
-#include "piola/input/table.hpp"
+#include "piola/input/formulas/formula_scope.hpp"
+#include "piola/input/formulas/table.hpp"
 #include "piola/input/text.hpp"
 #include "support.hpp"
 #include "support/fuzzing.hpp"

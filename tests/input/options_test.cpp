@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "piola/input/option_names.hpp"
+#include "piola/input/options/option_names.hpp"
 #include "piola/input/text.hpp"
 #include "support.hpp"
 

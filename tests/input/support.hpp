@@ -9,10 +9,10 @@
 #include <string>
 #include <vector>
 
-#include "piola/input/option_file.hpp"
 #include "piola/input/case.hpp"
-#include "piola/input/table.hpp"
-#include "piola/input/options.hpp"
+#include "piola/input/formulas/table.hpp"
+#include "piola/input/options/option_file.hpp"
+#include "piola/input/options/options.hpp"
 #include "piola/petsc/collective.hpp"
 
 namespace piola::input_test {

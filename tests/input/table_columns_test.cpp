@@ -1,6 +1,6 @@
 // Tables as other programs write them.
 
-#include "piola/input/table.hpp"
+#include "piola/input/formulas/table.hpp"
 #include "support.hpp"
 
 namespace piola::input_test {

@@ -8,8 +8,8 @@
 
 #include "piola/input/text.hpp"
 #include "piola/mesh/cell_map.hpp"
-#include "piola/mesh/gmsh_session.hpp"
-#include "piola/mesh/prepared.hpp"
+#include "piola/mesh/reading/gmsh_session.hpp"
+#include "piola/mesh/reading/prepared.hpp"
 #include "piola/petsc/collective.hpp"
 #include "support.hpp"
 

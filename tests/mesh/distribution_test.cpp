@@ -9,8 +9,8 @@
 #include <numeric>
 
 #include "piola/element/basis.hpp"
-#include "piola/mesh/partition.hpp"
-#include "piola/mesh/plex.hpp"
+#include "piola/mesh/distribution/partition.hpp"
+#include "piola/mesh/distribution/plex.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
 #include "support.hpp"

@@ -5,9 +5,9 @@
 #include <numeric>
 
 #include "piola/mesh/cell_map.hpp"
-#include "piola/mesh/coarse_mesh.hpp"
-#include "piola/mesh/gmsh_session.hpp"
-#include "piola/mesh/splitting.hpp"
+#include "piola/mesh/coarse/coarse_mesh.hpp"
+#include "piola/mesh/reading/gmsh_session.hpp"
+#include "piola/mesh/reading/splitting.hpp"
 #include "support/fuzzing.hpp"
 
 namespace piola::mesh_test {

@@ -3,8 +3,8 @@
 #include <numbers>
 
 #include "piola/mesh/cell_map.hpp"
-#include "piola/mesh/limits.hpp"
-#include "piola/mesh/mesh_file.hpp"
+#include "piola/mesh/coarse/limits.hpp"
+#include "piola/mesh/reading/mesh_file.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/errors.hpp"
 #include "support.hpp"

@@ -7,7 +7,7 @@
 
 #include "piola/element/basis.hpp"
 #include "piola/element/quadrature.hpp"
-#include "piola/mesh/gmsh_session.hpp"
+#include "piola/mesh/reading/gmsh_session.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/errors.hpp"
 

@@ -1,4 +1,4 @@
-#include "piola/system/jacobian.hpp"
+#include "piola/system/assembly/jacobian.hpp"
 
 #include <fmt/core.h>
 #include <gtest/gtest.h>
@@ -46,8 +46,8 @@ class Linearisation {
     std::vector<double> values = random_fields();
     if (regime == Regime::transient) equations_.constraints().impose(std::vector<double>(values.size()), values);
     std::vector<double> history = random_fields();
-    for (const auto& [index, leader] : model_.layout.followers())
-      history[index] = values[leader] - shift * values[index];
+    for (const auto& [index, velocity] : model_.layout.displacement_pairs())
+      history[index] = values[velocity] - shift * values[index];
     const Owned<Vec> past = equations_.create_state();
     equations_.store(values, state_);
     equations_.store(history, past);

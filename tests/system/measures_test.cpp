@@ -1,9 +1,9 @@
-#include "piola/system/measures.hpp"
+#include "piola/system/measures/measures.hpp"
 
 #include <gtest/gtest.h>
 
 #include "piola/petsc/errors.hpp"
-#include "piola/system/manufactured_case.hpp"
+#include "piola/system/conditions/manufactured_case.hpp"
 
 namespace piola {
 namespace {

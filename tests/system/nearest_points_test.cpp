@@ -1,4 +1,4 @@
-#include "piola/system/nearest_points.hpp"
+#include "piola/system/properties/nearest_points.hpp"
 
 #include <gtest/gtest.h>
 

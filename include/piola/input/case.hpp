@@ -12,7 +12,7 @@
 #include "piola/input/case/output.hpp"
 #include "piola/input/case/solid.hpp"
 #include "piola/input/case/time.hpp"
-#include "piola/input/formula.hpp"
+#include "piola/input/formulas/formula.hpp"
 
 namespace piola {
 

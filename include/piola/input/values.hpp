@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "piola/input/case/group_names.hpp"
-#include "piola/input/option.hpp"
+#include "piola/input/options/option.hpp"
 
 namespace piola {
 

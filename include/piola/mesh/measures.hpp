@@ -2,8 +2,8 @@
 
 #include <span>
 
-#include "piola/mesh/coarse_mesh.hpp"
-#include "piola/mesh/facet_table.hpp"
+#include "piola/mesh/coarse/coarse_mesh.hpp"
+#include "piola/mesh/coarse/facet_table.hpp"
 
 // What a mesh's coordinates tell about the file and about the geometry that was meshed.
 

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "piola/input/case/time.hpp"
-#include "piola/system/solution.hpp"
+#include "piola/system/states/solution.hpp"
 
 namespace piola {
 

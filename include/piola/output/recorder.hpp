@@ -6,17 +6,17 @@
 #include <string>
 #include <vector>
 
-#include "piola/input/options.hpp"
-#include "piola/output/checkpoint.hpp"
-#include "piola/output/cycles.hpp"
-#include "piola/output/fields.hpp"
-#include "piola/output/history.hpp"
-#include "piola/output/monitors.hpp"
+#include "piola/input/options/options.hpp"
+#include "piola/output/checkpoints/checkpoint.hpp"
+#include "piola/output/checkpoints/restart.hpp"
+#include "piola/output/frames/fields.hpp"
+#include "piola/output/monitors/cycles.hpp"
+#include "piola/output/monitors/history.hpp"
+#include "piola/output/monitors/monitors.hpp"
+#include "piola/output/monitors/wall_shear.hpp"
 #include "piola/output/progress.hpp"
-#include "piola/output/restart.hpp"
 #include "piola/output/run_directory.hpp"
 #include "piola/output/stop_request.hpp"
-#include "piola/output/wall_shear.hpp"
 #include "piola/petsc/event.hpp"
 
 namespace piola {

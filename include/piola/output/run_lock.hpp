@@ -6,7 +6,7 @@
 #include <optional>
 #include <thread>
 
-#include "piola/output/files.hpp"
+#include "piola/storage/files.hpp"
 
 namespace piola {
 

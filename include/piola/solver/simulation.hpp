@@ -6,8 +6,8 @@
 #include <stdexcept>
 
 #include "piola/system/model.hpp"
-#include "piola/system/snapshot.hpp"
-#include "piola/system/solution.hpp"
+#include "piola/system/states/snapshot.hpp"
+#include "piola/system/states/solution.hpp"
 
 namespace piola {
 

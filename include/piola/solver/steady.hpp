@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "piola/solver/newton.hpp"
+#include "piola/solver/nonlinear/newton.hpp"
 #include "piola/solver/simulation.hpp"
-#include "piola/system/discrete_solution.hpp"
+#include "piola/system/states/discrete_solution.hpp"
 
 namespace piola {
 

@@ -2,12 +2,12 @@
 
 #include <optional>
 
-#include "piola/solver/diagnosis.hpp"
-#include "piola/solver/integrator.hpp"
-#include "piola/solver/newton.hpp"
+#include "piola/solver/nonlinear/diagnosis.hpp"
+#include "piola/solver/nonlinear/newton.hpp"
 #include "piola/solver/simulation.hpp"
-#include "piola/solver/step_control.hpp"
-#include "piola/system/discrete_solution.hpp"
+#include "piola/solver/time/integrator.hpp"
+#include "piola/solver/time/step_control.hpp"
+#include "piola/system/states/discrete_solution.hpp"
 
 namespace piola {
 

@@ -7,10 +7,10 @@
 #include "piola/element/tables.hpp"
 #include "piola/input/case.hpp"
 #include "piola/physics/manufactured.hpp"
-#include "piola/system/boundaries.hpp"
-#include "piola/system/chambers.hpp"
-#include "piola/system/layout.hpp"
-#include "piola/system/lumped.hpp"
+#include "piola/system/conditions/boundaries.hpp"
+#include "piola/system/conditions/chambers.hpp"
+#include "piola/system/numbering/layout.hpp"
+#include "piola/system/numbering/lumped.hpp"
 
 namespace piola {
 

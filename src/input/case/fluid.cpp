@@ -7,9 +7,9 @@
 
 #include "piola/input/case/properties.hpp"
 #include "piola/input/case/topics.hpp"
-#include "piola/input/option_names.hpp"
+#include "piola/input/options/option_names.hpp"
+#include "piola/input/options/usual_options.hpp"
 #include "piola/input/text.hpp"
-#include "piola/input/usual_options.hpp"
 #include "piola/input/values.hpp"
 
 namespace piola {

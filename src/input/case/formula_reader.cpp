@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "piola/input/case/topics.hpp"
-#include "piola/input/table.hpp"
+#include "piola/input/formulas/table.hpp"
 #include "piola/input/text.hpp"
 #include "piola/input/values.hpp"
 #include "piola/petsc/collective.hpp"
@@ -34,7 +34,8 @@ FormulaScope read_scope(MPI_Comm comm, const Options& options) {
     TableColumns columns{option.label, {}};
     if (const Option* given = options.find(option.name + "_columns")) {
       columns.chosen = split_at(given->value, ',');
-      if (columns.chosen.size() != 2) throw option_error(*given, "give two columns, the time's and the value's, as in 1,3.");
+      if (columns.chosen.size() != 2)
+        throw option_error(*given, "give two columns, the time's and the value's, as in 1,3.");
     }
     std::string text;
     on_first_rank(comm, [&] { text = read_named_file(option, option.value, max_table_bytes); });
@@ -53,7 +54,7 @@ std::vector<OptionSection> formula_options() {
   return {{"Formulas",
            {{"define_NAME", "EXPR", "name a formula for use in others"},
             {"table_NAME", "FILE", "the function NAME(t), linear between the rows of a table"},
-{"table_NAME_columns", "TIME,VALUE", "its two columns, by heading or by number", "found by heading"},
+            {"table_NAME_columns", "TIME,VALUE", "its two columns, by heading or by number", "found by heading"},
             {"table_NAME_period", "T", "repeat the table with this period"}}}};
 }
 

@@ -16,8 +16,8 @@ std::vector<OptionSection> mesh_options() {
             {"mesh_scale", "X", "multiply the coordinates; probes and formulas use the scaled ones", "1"},
             {"fluid_regions", "GROUPS", "the fluid's cells; or all, or none", "fluid"},
             {"solid_regions", "GROUPS", "the solid's cells; or all, or none", "solid"},
-{"periodic", "on|off", "join the boundaries that the mesh marks as periodic", "on"},
-{"mesh_prepare", "FILE.h5", "only write the checked mesh, in the form that all ranks read in parallel"}}}};
+            {"periodic", "on|off", "join the boundaries that the mesh marks as periodic", "on"},
+            {"mesh_prepare", "FILE.h5", "only write the checked mesh, in the form that all ranks read in parallel"}}}};
 }
 
 void read_mesh(const Options& options, Case& setup) {

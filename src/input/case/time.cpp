@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "piola/input/case/topics.hpp"
-#include "piola/input/paths.hpp"
+#include "piola/input/options/paths.hpp"
 #include "piola/input/text.hpp"
 #include "piola/input/values.hpp"
 
@@ -52,8 +52,9 @@ void read_time(const Options& options, Case& setup) {
   if (const Option* option = options.find("ts_max_steps")) time.max_steps = integer_of(*option, 0);
   if (time.steady) return;
   if (type != nullptr && time.alpha_radius && setup.scheme == Scheme::conservative) {
-    throw option_error(*type, "only BDF can difference the momenta of -scheme conservative. Use -ts_type bdf, or "
-                              "-scheme nonconservative.");
+    throw option_error(*type,
+                       "only BDF can difference the momenta of -scheme conservative. Use -ts_type bdf, or "
+                       "-scheme nonconservative.");
   }
   if (time.step == 0) throw input_error("-ts_dt is missing. Give the time step, or -steady for a steady state.");
   if (!time.end && !time.max_steps) throw input_error("The run has no end. Give -ts_max_time or -ts_max_steps.");
@@ -69,7 +70,8 @@ void offer_time_defaults(const Case& setup, Omissions& usual) {
 
 std::string time_text(const TimeSettings& time) {
   if (time.steady) return "steady";
-  if (time.alpha_radius) return fmt::format("generalised alpha of radius {:g}, step {:g}", *time.alpha_radius, time.step);
+  if (time.alpha_radius)
+    return fmt::format("generalised alpha of radius {:g}, step {:g}", *time.alpha_radius, time.step);
   return fmt::format("{}, step {:g}", time.bdf_order == 1 ? "backward Euler" : "BDF2", time.step);
 }
 

@@ -11,10 +11,10 @@
 #include "piola/petsc/event.hpp"
 #include "piola/petsc/matrices.hpp"
 #include "piola/petsc/option_database.hpp"
-#include "piola/solver/block.hpp"
 #include "piola/solver/blocked/block_view.hpp"
 #include "piola/solver/blocked/factors.hpp"
-#include "piola/solver/pieces.hpp"
+#include "piola/solver/spaces/block.hpp"
+#include "piola/solver/spaces/pieces.hpp"
 
 namespace piola {
 namespace {

@@ -1,7 +1,7 @@
 #include "piola/system/terms/fluid_cells.hpp"
 
 #include "piola/petsc/check.hpp"
-#include "piola/system/fluid_regions.hpp"
+#include "piola/system/properties/fluid_regions.hpp"
 
 namespace piola {
 namespace {

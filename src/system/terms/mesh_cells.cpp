@@ -7,8 +7,8 @@
 #include "piola/mesh/cell_map.hpp"
 #include "piola/petsc/check.hpp"
 #include "piola/petsc/collective.hpp"
-#include "piola/system/nearest_points.hpp"
-#include "piola/system/units.hpp"
+#include "piola/system/numbering/units.hpp"
+#include "piola/system/properties/nearest_points.hpp"
 
 namespace piola {
 namespace {
@@ -86,7 +86,7 @@ MeshCells::MeshCells(const Model& model)
   equations_.reserve(model.fluid_cells.size() * width_);
   for (const PetscInt cell : model.fluid_cells) {
     for (const PetscInt i : model.layout.closure(cell).last(width_)) {
-      equations_.push_back(on_interface[i] > 0 ? model.layout.nowhere() : i);
+      equations_.push_back(on_interface[i] > 0 ? model.layout.zero_slot() : i);
     }
   }
 }

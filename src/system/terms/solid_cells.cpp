@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "piola/petsc/check.hpp"
-#include "piola/system/solid_properties.hpp"
+#include "piola/system/properties/solid_properties.hpp"
 
 namespace piola {
 namespace {

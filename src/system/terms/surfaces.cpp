@@ -6,7 +6,7 @@
 #include "piola/input/case/condition_type.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/physics/boundary_laws.hpp"
-#include "piola/system/constraints.hpp"
+#include "piola/system/conditions/constraints.hpp"
 
 namespace piola {
 namespace {
@@ -70,7 +70,7 @@ Surfaces::Surfaces(const Model& model, Regime regime)
 
 void Surfaces::add(const Side& side, SurfaceLaw law, bool is_support) {
   if (!law.flux) return;
-  const PetscInt unused = model_.layout.nowhere();
+  const PetscInt unused = model_.layout.zero_slot();
   const std::vector<PetscInt> pressures = side.region == Region::fluid
                                               ? model_.layout.on_facet(side.cell, side.facet, Layout::pressure)
                                               : std::vector(model_.size.trace_nodes, unused);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "piola/input/case/formula_reader.hpp"
-#include "piola/input/option_table.hpp"
+#include "piola/input/options/option_table.hpp"
 #include "piola/input/values.hpp"
 #include "piola/physics/materials.hpp"
 #include "piola/physics/surface.hpp"

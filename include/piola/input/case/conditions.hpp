@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "piola/input/case/group_names.hpp"
-#include "piola/input/formula.hpp"
+#include "piola/input/formulas/formula.hpp"
 #include "piola/physics/data.hpp"
 #include "piola/physics/lumped_unknown.hpp"
 

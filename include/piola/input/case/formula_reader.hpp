@@ -1,8 +1,8 @@
 #pragma once
 
 #include "piola/input/case.hpp"
-#include "piola/input/formula_scope.hpp"
-#include "piola/input/options.hpp"
+#include "piola/input/formulas/formula_scope.hpp"
+#include "piola/input/options/options.hpp"
 
 namespace piola {
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "piola/input/options.hpp"
+#include "piola/input/options/options.hpp"
 #include "piola/physics/materials.hpp"
 
 namespace piola {

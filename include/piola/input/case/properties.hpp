@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <set>
 
-#include "piola/input/option_table.hpp"
-#include "piola/input/options.hpp"
+#include "piola/input/options/option_table.hpp"
+#include "piola/input/options/options.hpp"
 #include "piola/input/text.hpp"
 #include "piola/input/values.hpp"
 #include "piola/physics/materials.hpp"

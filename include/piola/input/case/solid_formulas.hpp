@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "piola/input/formula.hpp"
+#include "piola/input/formulas/formula.hpp"
 #include "piola/input/values.hpp"
 #include "piola/physics/solid/law.hpp"
 

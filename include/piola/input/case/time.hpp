@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "piola/input/formula.hpp"
+#include "piola/input/formulas/formula.hpp"
 
 namespace piola {
 

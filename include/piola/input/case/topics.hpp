@@ -5,8 +5,8 @@
 #include "piola/input/case.hpp"
 #include "piola/input/case/formula_reader.hpp"
 #include "piola/input/case/omissions.hpp"
-#include "piola/input/option_table.hpp"
-#include "piola/input/options.hpp"
+#include "piola/input/options/option_table.hpp"
+#include "piola/input/options/options.hpp"
 
 namespace piola {
 

@@ -4,9 +4,9 @@
 
 #include "piola/physics/body_force.hpp"
 #include "piola/physics/fluid.hpp"
+#include "piola/system/numbering/units.hpp"
 #include "piola/system/terms/cell_batch.hpp"
 #include "piola/system/terms/term.hpp"
-#include "piola/system/units.hpp"
 
 namespace piola {
 

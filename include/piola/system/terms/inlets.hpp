@@ -2,9 +2,9 @@
 
 #include <memory>
 
-#include "piola/system/inlet.hpp"
+#include "piola/system/conditions/inlet.hpp"
+#include "piola/system/numbering/units.hpp"
 #include "piola/system/terms/term.hpp"
-#include "piola/system/units.hpp"
 
 namespace piola {
 

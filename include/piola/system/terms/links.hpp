@@ -1,8 +1,8 @@
 #pragma once
 
 #include "piola/system/model.hpp"
+#include "piola/system/numbering/units.hpp"
 #include "piola/system/terms/term.hpp"
-#include "piola/system/units.hpp"
 
 namespace piola {
 

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <filesystem>
+
+#include "piola/mesh/reading/mesh_file.hpp"
+
+namespace piola {
+
+/// Meshes a .geo script. Curved cells that would fold are mended.
+MeshFile mesh_geometry(const std::filesystem::path& path, double size_factor, int degree);
+
+}  // namespace piola

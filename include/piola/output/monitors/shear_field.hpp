@@ -1,0 +1,45 @@
+#pragma once
+
+#include <petscvec.h>
+
+#include <vector>
+
+#include "piola/element/tables.hpp"
+#include "piola/system/states/solution.hpp"
+
+namespace piola {
+
+/// A facet of one of this rank's fluid cells.
+struct WallSide {
+  PetscInt cell;
+  int facet;
+};
+
+/// The shear stress on a wall as a continuous field, from the numerical flux.
+///
+/// The flux is far more accurate in the mean than at a point, where the penalty's noise shows. So on each facet it is
+/// projected on the polynomials of one degree less, and a node takes the mean over the facets around it.
+class ShearField {
+ public:
+  /// Collective. `points` lie in the unit simplex of a facet.
+  ShearField(const Mesh& mesh, std::vector<WallSide> sides, std::vector<Point> points);
+
+  /// Collective. The shear stress at the points of each side in turn.
+  [[nodiscard]] std::vector<Point> sample(const Solution& solution) const;
+
+ private:
+  void prepare_projection(const Mesh& mesh);
+  void connect_nodes(const Mesh& mesh);
+  /// Collective. Replaces each side's nodal vectors by their sums over all sides.
+  void sum_at_nodes(std::vector<double>& nodal) const;
+
+  std::vector<WallSide> sides_;
+  SamplePoints points_;
+  std::vector<SamplePoints> rules_;  ///< the points of a quadrature rule on each facet of a cell
+  std::vector<double> projection_;   ///< from values at those points to values at a facet's nodes
+  std::vector<double> counts_;       ///< of the facets around each node, laid out like nodal vectors
+  Owned<Vec> on_sides_, on_nodes_;
+  Owned<VecScatter> to_sides_;
+};
+
+}  // namespace piola

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string>
+
+#include "piola/petsc/session.hpp"
+#include "piola/system/model.hpp"
+
+namespace piola {
+
+/// Throws an input error for a KSP, PC or SNES type that PETSc lacks, which it would only notice in the first solve,
+/// and for a type of matrix that cannot work.
+void check_solver_types(const PetscOptionList& options);
+
+/// Collective. Whether the user has named no preconditioner, and the case is one for which Piola picks an iterative
+/// one.
+bool iterates_by_default(const Model& model);
+
+/// Collective. Whether the whole condensed system is factorised.
+bool solves_directly(const Model& model);
+/// The same before the mesh is refined and distributed, from an estimate of the condensed unknowns.
+bool solves_directly(const Case& setup, int dim, bool has_fluid, double unknowns);
+
+/// Collective. The linear solver in a few words, for the summary of a run.
+std::string solver_text(const Model& model);
+
+/// Whether no option under a prefix names a preconditioner. One of PETSc's factorisations, or of Schwarz around them,
+/// counts as naming those.
+bool leaves_preconditioner_open(const std::string& prefix);
+
+}  // namespace piola

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <vector>
+
+#include "piola/solver/spaces/space.hpp"
+
+namespace piola {
+
+inline constexpr int usual_piece_cells = 100;
+
+/// Collective. Cuts this rank's cells into compact pieces of about `cells` each, by METIS. Returns for each piece the
+/// global numbers, ascending, of the rows of a space of traces that lie on its cells. Neighbouring pieces share the
+/// rows on their common facets.
+std::vector<std::vector<PetscInt>> cut_into_pieces(const Space& space, PetscInt cells);
+
+}  // namespace piola

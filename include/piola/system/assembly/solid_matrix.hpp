@@ -1,0 +1,40 @@
+#pragma once
+
+#include <petscmat.h>
+
+#include <vector>
+
+#include "piola/system/assembly/equations.hpp"
+
+namespace piola {
+
+/// The solid's own condensed matrix as a MATIS, which PCBDDC needs: each rank keeps the sum over its own cells,
+/// unassembled. It is the symmetric part, since adaptive constraints need that, and lacks the fluid's share of the
+/// interface. So it is for preconditioning only.
+class SolidMatrix {
+ public:
+  /// Collective. `rows` gives the matrix's row for each unknown of a local array, or -1; this rank owns `owned_count`.
+  SolidMatrix(const Equations& equations, const std::vector<PetscInt>& rows, PetscInt owned_count);
+
+  [[nodiscard]] Mat handle() const { return matrix_; }
+
+  /// Collective. Sets all entries to 0.
+  void begin();
+  /// Adds the condensed block of an element, if that is the solid's. `sources` as in TraceMatrix.
+  void add(const Element& element, std::span<const PetscInt> sources, ConstMatrix block);
+  /// Collective. Adds the constraints, and assembles.
+  void end();
+
+ private:
+  [[nodiscard]] bool is_solid(const Element& element) const;
+  [[nodiscard]] PetscInt place(PetscInt index) const;
+  void preallocate(PetscInt count);
+
+  const Equations& equations_;
+  std::vector<PetscInt> places_;  ///< in this rank's matrix, for each unknown of a local array; or -1
+  Owned<Mat> matrix_, local_;
+  std::vector<PetscInt> rows_, columns_;
+  std::vector<double> values_;
+};
+
+}  // namespace piola

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <vector>
+
+#include "piola/system/model.hpp"
+#include "piola/system/states/solution.hpp"
+
+namespace piola {
+
+/// The fluid's force on a surface and its moment, from the residual of the fluid's cells at the surface's velocity
+/// traces. That balances the momentum exactly, and converges faster than an integral of the stress.
+///
+/// A continuous trace also belongs to facets that only touch the surface. Those inside the fluid add their residual,
+/// the jump of the flux across them. Those on another boundary carry the traction there, and add nothing. Where two
+/// boundaries meet, they share the jumps by their numbers of facets at the node, so that forces add up over surfaces.
+class FluidLoad {
+ public:
+  struct Resultant {
+    Point force{}, torque{};
+  };
+
+  /// Collective. Throws an input error for groups that are unknown or do not touch the fluid.
+  FluidLoad(const Model& model, const SurfaceRequest& request);
+
+  /// Collective.
+  [[nodiscard]] Resultant on(const Solution& solution) const;
+
+ private:
+  const Model* model_;
+  Point about_{};
+  std::vector<PetscInt> cells_;  ///< those that have a share
+  std::vector<double> shares_;   ///< of the force on each node of each of their facets
+};
+
+}  // namespace piola

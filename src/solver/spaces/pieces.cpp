@@ -1,0 +1,135 @@
+#include "piola/solver/spaces/pieces.hpp"
+
+#include <metis.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "piola/element/nodal.hpp"
+
+namespace piola {
+namespace {
+
+/// A facet's diameter over the cell's height above it, which is large across a boundary layer.
+double thinness(const Model& model, PetscInt cell, int facet) {
+  const Tensor G = cell_jacobian(model.tables.cell, 0, model.nodes(cell), model.size.dim);
+  const double inverse_height = norm(transpose(inverse(G)) * model.tables.normals[facet]);
+  return inverse_height / model.tables.inverse_diameter(model.nodes(cell), facet);
+}
+
+/// The piece of each listed cell. Cells that share a facet are neighbours, and thin ones are hard to part, since their
+/// coupling is the strongest: a piece holds whole lines through a boundary layer.
+std::vector<idx_t> partition(const Model& model, const std::vector<PetscInt>& cells, idx_t piece_count) {
+  const Mesh& mesh = model.mesh;
+  auto count = static_cast<idx_t>(cells.size());
+  std::vector<idx_t> pieces(count);
+  if (piece_count < 2) return pieces;
+  struct Link {
+    idx_t cell;
+    double thinness;
+  };
+  std::vector<std::vector<Link>> neighbours(count);
+  std::vector<Link> first_at_facet(mesh.facets.size(), {-1, 0});
+  for (idx_t c = 0; c < count; ++c) {
+    for (int f = 0; f <= mesh.dim; ++f) {
+      const Link own{c, thinness(model, cells[c], f)};
+      const Link other = std::exchange(first_at_facet[mesh.cells[cells[c]].facets[f]], own);
+      if (other.cell < 0) continue;
+      const double lesser = std::min(own.thinness, other.thinness);
+      neighbours[c].push_back({other.cell, lesser});
+      neighbours[other.cell].push_back({c, lesser});
+    }
+  }
+  std::vector<idx_t> starts{0};
+  std::vector<idx_t> links;
+  std::vector<idx_t> weights;
+  for (const std::vector<Link>& around : neighbours) {
+    for (const Link& link : around) {
+      links.push_back(link.cell);
+      weights.push_back(static_cast<idx_t>(std::clamp(link.thinness * link.thinness, 1.0, 1000.0)));
+    }
+    starts.push_back(static_cast<idx_t>(links.size()));
+  }
+  idx_t constraints = 1;
+  idx_t cut = 0;
+  if (METIS_PartGraphRecursive(&count, &constraints, starts.data(), links.data(), nullptr, nullptr, weights.data(),
+                               &piece_count, nullptr, nullptr, nullptr, &cut, pieces.data()) != METIS_OK) {
+    throw std::bad_alloc();
+  }
+  return pieces;
+}
+
+/// On the fluid's boundary a velocity trace is little more than a multiplier for the pressure traces around it. In a
+/// piece without those it would be nearly singular, so it brings them along.
+class BoundaryPressures {
+ public:
+  /// Collective.
+  explicit BoundaryPressures(const Model& model) : layout_(model.layout), on_boundary_(layout_.local_count()) {
+    for (const Side& side : model.sides) {
+      if (side.region != Region::fluid) continue;
+      const std::vector<PetscInt> pressures = layout_.on_facet(side.cell, side.facet, Layout::pressure);
+      for (const PetscInt i : side.velocity) {
+        on_boundary_[i] = 1;
+        if (layout_.starts_group(i)) around_[i].insert(around_[i].end(), pressures.begin(), pressures.end());
+      }
+    }
+    layout_.combine(on_boundary_);
+    for (const Side& side : model.sides) {
+      for (const PetscInt i : side.velocity) on_boundary_[i] = side.region == Region::fluid ? 0 : on_boundary_[i];
+    }
+  }
+
+  /// Those that come with an unknown.
+  [[nodiscard]] std::span<const PetscInt> around(PetscInt index) const {
+    const auto found = around_.find(index);
+    return found != around_.end() ? found->second : std::span<const PetscInt>();
+  }
+  /// True for a fluid's velocity whose boundary facets all lie on other ranks. It is left to their pieces.
+  [[nodiscard]] bool lie_elsewhere(PetscInt index) const {
+    return on_boundary_[index] > 0 && layout_.kind(index) == Unknown::fluid_trace;
+  }
+
+ private:
+  const Layout& layout_;
+  std::vector<double> on_boundary_;  ///< but on none of this rank's facets
+  std::map<PetscInt, std::vector<PetscInt>> around_;
+};
+
+}  // namespace
+
+std::vector<std::vector<PetscInt>> cut_into_pieces(const Space& space, PetscInt cells) {
+  const Model& model = space.equations().model();
+  const std::vector<PetscInt> rows = space.rows_in_layout();
+  const BoundaryPressures pressures(model);
+  const auto rows_of = [&](PetscInt cell, std::vector<PetscInt>& found) {
+    for (const PetscInt i : model.layout.closure(cell)) {
+      if (rows[i] < 0 || pressures.lie_elsewhere(i)) continue;
+      found.push_back(rows[i]);
+      if (space.equations().constraints().is_fixed(i)) continue;
+      for (const PetscInt j : pressures.around(i)) {
+        if (rows[j] >= 0) found.push_back(rows[j]);
+      }
+    }
+  };
+
+  std::vector<PetscInt> members;
+  for (PetscInt cell = 0; cell < std::ssize(model.mesh.cells); ++cell) {
+    std::vector<PetscInt> found;
+    rows_of(cell, found);
+    if (!found.empty()) members.push_back(cell);
+  }
+  const auto count = static_cast<idx_t>(std::max(1.0, std::round(static_cast<double>(members.size()) / cells)));
+  const std::vector<idx_t> piece_of = partition(model, members, count);
+  std::vector<std::vector<PetscInt>> pieces(count);
+  for (std::size_t m = 0; m < members.size(); ++m) rows_of(members[m], pieces[piece_of[m]]);
+  for (std::vector<PetscInt>& piece : pieces) {
+    std::ranges::sort(piece);
+    piece.erase(std::unique(piece.begin(), piece.end()), piece.end());
+    piece.shrink_to_fit();
+  }
+  return pieces;
+}
+
+}  // namespace piola

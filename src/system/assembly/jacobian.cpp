@@ -1,0 +1,215 @@
+#include "piola/system/assembly/jacobian.hpp"
+
+#include <algorithm>
+
+#include "piola/petsc/arrays.hpp"
+#include "piola/petsc/collective.hpp"
+
+namespace piola {
+namespace {
+
+LocalState extrapolated(const Equations& equations, LocalState state, double time) {
+  const Layout& layout = equations.model().layout;
+  for (PetscInt i = 0; i < layout.zero_slot() && time > 0; ++i) {
+    // That scheme's history is of other quantities there.
+    if (layout.kind(i) == Unknown::fluid_cell && equations.fluid().parameters().conservative) continue;
+    const double way = time * (state.stage.shift * state.values[i] + state.history[i]);
+    state.values[i] += way;
+    state.history[i] -= state.stage.shift * way;
+  }
+  return state;
+}
+
+}  // namespace
+
+Jacobian::Jacobian(Equations& equations)
+    : equations_(equations),
+      layout_(equations.model().layout),
+      matrix_(equations),
+      local_(layout_.local_count()),
+      scratch_(equations.model().size.fluid) {
+  std::size_t total = 0;
+  for (const auto& term : equations.terms()) {
+    term_events_.emplace_back(std::string(term->name()) + "Jacobian");
+    for (PetscInt number = 0; number < term->element_count(); ++number) {
+      const auto [rows, columns, own] = term->element(number);
+      if (own == 0) continue;
+      const int height = static_cast<int>(rows.size()) - own;
+      const int width = static_cast<int>(columns.size()) - own;
+      const int coupled = term->is_symmetric() ? 0 : height;
+      cells_.push_back({rows.last(height),
+                        columns.last(width),
+                        rows[0],
+                        {nullptr, own, own},
+                        {nullptr, own, width},
+                        {nullptr, coupled, own}});
+      total += own * (own + width + coupled);
+    }
+  }
+  storage_.resize(total);
+  // Each pass of a solve reads its matrices in one stream.
+  double* next = storage_.data();
+  for (const auto part : {&Condensed::inverse, &Condensed::coupling, &Condensed::response}) {
+    for (Condensed& cell : cells_) {
+      (cell.*part).data = next;
+      next += (cell.*part).rows * (cell.*part).columns;
+    }
+  }
+}
+
+Jacobian::Factors Jacobian::factors() const {
+  Factors factors{equations_.units().equations, equations_.units().unknowns};
+  for (const PetscInt i : equations_.constraints().fixed()) factors.rows[i] = factors.columns[i] = 0;
+  for (const auto& [index, velocity] : layout_.displacement_pairs()) {
+    factors.columns[index] = equations_.displacement_derivative() * factors.columns[velocity];
+    factors.columns[velocity] *= equations_.velocity_derivative();
+  }
+  return factors;
+}
+
+void Jacobian::transform(const Factors& factors, const Element& element, Matrix block) {
+  const int dim = equations_.model().size.dim;
+  scratch_.resize(std::max(scratch_.size(), element.columns.size()));
+  gather(factors.columns, element.columns, scratch_.data());
+  for (int r = 0; r < block.rows; ++r) {
+    const double factor = factors.rows[element.rows[r]];
+    for (int c = 0; c < block.columns; ++c) block(r, c) *= factor * scratch_[c];
+  }
+  const auto project = [dim](const Tensor& free, double* node, int stride) {
+    const Point value = free * Point{node[0], node[stride], dim == 3 ? node[2 * stride] : 0};
+    for (int i = 0; i < dim; ++i) node[i * stride] = value[i];
+  };
+  const Constraints& constraints = equations_.constraints();
+  for (int r = element.own; r < block.rows; ++r) {
+    const Constraints::Slip* slip = constraints.slip_at(element.rows[r]);
+    for (int c = 0; c < block.columns && slip != nullptr; ++c) project(slip->free, &block(r, c), block.stride);
+  }
+  for (int c = element.own; c < block.columns; ++c) {
+    const Constraints::Slip* slip = constraints.slip_at(matrix_.source(element.columns[c]));
+    for (int r = 0; r < block.rows && slip != nullptr; ++r) project(slip->free, &block(r, c), 1);
+  }
+}
+
+void Jacobian::update(Vec state, double lead) {
+  const LocalState local = extrapolated(equations_, equations_.evaluate(state), lead);
+  const Factors scaling = factors();
+  matrix_.begin();
+  collectively(equations_.model().mesh.comm, [&] {
+    std::vector<double> entries;
+    auto cell = cells_.begin();
+    auto event = term_events_.begin();
+    for (const auto& term : equations_.terms()) {
+      for (PetscInt number = 0; number < term->element_count(); ++number) {
+        const Element element = term->element(number);
+        entries.resize(element.rows.size() * element.columns.size());
+        const Matrix block{entries.data(), static_cast<int>(element.rows.size()),
+                           static_cast<int>(element.columns.size())};
+        {
+          const Event::Scope scope(*event);
+          term->jacobian(local, number, block);
+          transform(scaling, element, block);
+        }
+        if (element.own > 0) {
+          const Event::Scope scope(condensing_);
+          copy(block.block(element.own, 0, cell->coupling.rows, element.own), cell->coupling);
+          eliminate(block, cell->inverse, cell->response);
+          check(PetscLogFlops(elimination_flops(block, element.own)));
+          ++cell;
+        }
+        const Event::Scope scope(inserting_);
+        matrix_.add(element, block);
+      }
+      ++event;
+    }
+  });
+  matrix_.end();
+}
+
+void Jacobian::spread(std::span<const double> traces) {
+  std::copy_n(traces.begin(), layout_.trace_count(), local_.begin());
+  layout_.update_ghosts(local_);
+  local_[layout_.zero_slot()] = 0;
+}
+
+void Jacobian::add_response(const Condensed& cell, double factor, double* own) {
+  for (std::size_t c = 0; c < cell.columns.size(); ++c) scratch_[c] = local_[matrix_.source(cell.columns[c])];
+  add_product(factor, cell.response, scratch_.data(), own);
+}
+
+void Jacobian::add_coupling(const Condensed& cell, double factor, const double* own, const double* rows,
+                            std::vector<double>& sums) {
+  std::fill_n(scratch_.begin(), cell.rows.size(), 0.0);
+  if (cell.coupling.rows > 0) {
+    add_product(factor, cell.coupling, own, scratch_.data());
+  } else {
+    add_product(factor, {rows, 1, cell.response.rows}, cell.response, {scratch_.data(), 1, cell.response.columns});
+  }
+  scatter_add(scratch_.data(), cell.rows, sums);
+}
+
+void Jacobian::follow(double factor, std::span<const double> from, std::span<double> to) const {
+  const double derivative = factor * equations_.displacement_derivative() / equations_.units().time;
+  for (const auto& [index, velocity] : layout_.displacement_pairs()) {
+    if (index < layout_.state_count()) to[index] += derivative * from[velocity];
+  }
+}
+
+void Jacobian::condense(Vec right_side, Vec traces, Vec solution) {
+  const Event::Scope scope(substituting_);
+  const ReadEntries b(right_side);
+  const WriteEntries x(solution);
+  std::ranges::copy(b, x.begin());
+  std::ranges::fill(local_, 0);
+  for (const Condensed& cell : cells_) {
+    std::fill_n(&x[cell.first], cell.inverse.rows, 0.0);
+    add_product(1, cell.inverse, &b[cell.first], &x[cell.first]);
+    add_coupling(cell, -1, &x[cell.first], &b[cell.first], local_);
+  }
+  layout_.reduce_ghosts(local_);
+  const WriteEntries g(traces);
+  for (std::size_t i = 0; i < g.size(); ++i) g[i] = b[i] + local_[i];
+  check(PetscLogFlops(2.0 * static_cast<double>(storage_.size())));
+}
+
+void Jacobian::back_substitute(Vec traces, Vec solution) {
+  const Event::Scope scope(substituting_);
+  const ReadEntries t(traces);
+  const WriteEntries x(solution);
+  std::ranges::copy(t, x.begin());
+  spread(t);
+  for (const Condensed& cell : cells_) add_response(cell, -1, &x[cell.first]);
+  follow(1, x, x);
+}
+
+// With e = own + A^-1 B traces, the cell's rows are A e and the traces' rows gain C e.
+void Jacobian::multiply(Vec x, Vec y) {
+  const ReadEntries from(x);
+  const WriteEntries to(y);
+  std::ranges::copy(from, to.begin());
+  spread(from);
+  std::vector<double> sums(local_.size());
+  std::vector<double> own;
+  std::vector<double> A;
+  for (const Condensed& cell : cells_) {
+    const int count = cell.inverse.rows;
+    own.assign(&from[cell.first], &from[cell.first] + count);
+    add_response(cell, 1, own.data());
+    A.assign(cell.inverse.data, cell.inverse.data + count * count);
+    invert({A.data(), count, count});
+    std::fill_n(&to[cell.first], count, 0.0);
+    add_product(1, {A.data(), count, count}, own.data(), &to[cell.first]);
+    add_coupling(cell, 1, own.data(), &to[cell.first], sums);
+  }
+  layout_.reduce_ghosts(sums);
+  follow(-1, from, to);
+
+  Owned<Vec> traces;
+  Owned<Vec> product;
+  check(MatCreateVecs(condensed(), traces.out(), product.out()));
+  std::copy_n(from.begin(), layout_.trace_count(), WriteEntries(traces).begin());
+  check(MatMult(condensed(), traces, product));
+  const ReadEntries rows(product);
+  for (std::size_t i = 0; i < rows.size(); ++i) to[i] = rows[i] + sums[i];
+}
+
+}  // namespace piola

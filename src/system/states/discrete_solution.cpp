@@ -1,0 +1,167 @@
+#include "piola/system/states/discrete_solution.hpp"
+
+#include <algorithm>
+
+#include "piola/petsc/collective.hpp"
+#include "piola/physics/nodal_fields.hpp"
+#include "piola/system/measures/reactions.hpp"
+
+namespace piola {
+namespace {
+
+/// How many cells go to the fluid's kernel at once.
+constexpr std::size_t batch_cells = 16;
+
+/// A tensor field of the pressure's basis at a point.
+Tensor low_field(const SamplePoints& at, int q, const Tensor* nodal) {
+  Tensor sum{};
+  for (int m = 0; m < at.low_count; ++m) sum = sum + at.low_values[q * at.low_count + m] * nodal[m];
+  return sum;
+}
+
+}  // namespace
+
+DiscreteSolution::DiscreteSolution(const Equations& equations, Vec state)
+    : equations_(&equations),
+      model_(&equations.model()),
+      state_{equations.current().stage, equations.physical(state), equations.current().history} {
+  remove_mean_pressures(*model_, state_.values);
+  for (const Side& side : model_->sides) {
+    if (side.region == Region::fluid) boundary_cells_.push_back(side.cell);
+  }
+  std::ranges::sort(boundary_cells_);
+  boundary_cells_.erase(std::ranges::unique(boundary_cells_).begin(), boundary_cells_.end());
+}
+
+void DiscreteSolution::load(PetscInt cell, NodalFields& fields) const {
+  const CellSizes& size = model_->size;
+  const std::span<const PetscInt> closure = model_->layout.closure(cell);
+  const auto fill_from = [&](NodalVectors& vectors, int first) {
+    vectors.fill(size.nodes, size.dim, [&](int a) { return state_.values[closure[first + a]]; });
+  };
+  fields.dim = size.dim;
+  fields.is_fluid = mesh().cells[cell].region == Region::fluid;
+  fields.position.fill(size.nodes, size.dim, [nodes = model_->nodes(cell)](int a) { return nodes[a]; });
+  fill_from(fields.displacement, fields.is_fluid ? size.mesh : size.solid);
+  fill_from(fields.velocity, fields.is_fluid ? size.velocity : 0);
+  if (!fields.is_fluid) return;
+  gather(state_.values, closure.first(size.low_nodes), fields.pressure.data());
+  fields.mesh_velocity.fill(size.nodes, size.dim, [&](int a) {
+    const PetscInt index = closure[size.mesh + a];
+    return state_.stage.shift * state_.values[index] + state_.history[index];
+  });
+}
+
+const Tensor* DiscreteSolution::viscous_stress(PetscInt cell, std::span<const PetscInt> likely_next) const {
+  std::vector<PetscInt>& cells = cache_.cells;
+  const std::size_t nodes = model_->size.low_nodes;
+  if (const auto found = std::ranges::find(cells, cell); found != cells.end()) {
+    return &cache_.stresses[(found - cells.begin()) * nodes];
+  }
+  cells.assign(1, cell);
+  for (auto next = std::ranges::upper_bound(likely_next, cell); next != likely_next.end() && cells.size() < batch_cells;
+       ++next) {
+    cells.push_back(*next);
+  }
+  cache_.stresses.resize(cells.size() * nodes);
+  equations_->fluid().viscous_stress(state_, cells, cache_.stresses);
+  return cache_.stresses.data();
+}
+
+void DiscreteSolution::sample_motion(PetscInt cell, const SamplePoints& points, std::span<PointValues> values) const {
+  NodalFields fields;
+  load(cell, fields);
+  piola::sample_motion(fields, points, values);
+}
+
+void DiscreteSolution::sample(PetscInt cell, const SamplePoints& points, std::span<PointValues> values) const {
+  NodalFields fields;
+  load(cell, fields);
+  piola::sample_motion(fields, points, values);
+  if (!fields.is_fluid) {
+    const std::vector<Tensor> stress = equations_->solid().cauchy_stress(state_, cell, points);
+    for (int q = 0; q < points.size(); ++q) values[q].stress = stress[q];
+    return;
+  }
+  sample_velocity_gradient(fields, points, values);
+  const Tensor* viscous = viscous_stress(cell, model_->fluid_cells);
+  for (int q = 0; q < points.size(); ++q) {
+    values[q].stress = low_field(points, q, viscous) - values[q].pressure * identity_tensor;
+  }
+}
+
+void DiscreteSolution::node_displacements(PetscInt cell, std::span<double> displacements) const {
+  const CellSizes& size = model_->size;
+  const int first = mesh().cells[cell].region == Region::solid ? size.solid : size.mesh;
+  gather(state_.values, model_->layout.closure(cell).subspan(first, size.cell_vector), displacements.data());
+}
+
+void DiscreteSolution::set_traces(PetscInt cell, int facet, const double* basis, FacetValues& value) const {
+  const CellSizes& size = model_->size;
+  const std::span<const PetscInt> closure = model_->layout.closure(cell);
+  const PetscInt* velocities = &closure[size.velocity_traces + facet * size.trace_vector];
+  const PetscInt* pressures = &closure[size.pressure_traces + facet * size.trace_nodes];
+  Point trace{};
+  for (int n = 0; n < size.trace_nodes; ++n) {
+    const double weight = basis[model_->tables.on_side[facet][n]];
+    for (int i = 0; i < size.dim; ++i) trace[i] += weight * state_.values[velocities[n * size.dim + i]];
+    value.pressure += weight * state_.values[pressures[n]];
+  }
+  if (model_->boundaries.is_slip(mesh().facets[mesh().cells[cell].facets[facet]])) {
+    trace = trace + dot(value.velocity - trace, value.normal) / dot(value.normal, value.normal) * value.normal;
+  }
+  value.velocity = trace;
+}
+
+void DiscreteSolution::sample_traces(PetscInt cell, int facet, const SamplePoints& points,
+                                     std::span<FacetValues> values) const {
+  NodalFields fields;
+  load(cell, fields);
+  sample_side(fields, points, model_->tables.normals[facet], values);
+  for (int q = 0; q < points.size(); ++q) set_traces(cell, facet, &points.values[q * points.node_count], values[q]);
+}
+
+// The traction is (mu s + upwind rho |(ub - w).n| / 2) (u - ub) - L n, with L the viscous stress.
+void DiscreteSolution::sample_facet(PetscInt cell, int facet, const SamplePoints& points,
+                                    std::span<FacetValues> values) const {
+  const CellTables& tables = model_->tables;
+  const FluidParameters& fluid = equations_->fluid().parameters(cell);
+  const double penalty = fluid.viscosity * fluid.stabilization * tables.inverse_diameter(model_->nodes(cell), facet);
+  const Tensor* viscous = viscous_stress(cell, boundary_cells_);
+  NodalFields fields;
+  load(cell, fields);
+  sample_side(fields, points, tables.normals[facet], values);
+  for (int q = 0; q < points.size(); ++q) {
+    FacetValues& value = values[q];
+    const Point inside = value.velocity;
+    set_traces(cell, facet, &points.values[q * points.node_count], value);
+    const Point normal = (1 / norm(value.normal)) * value.normal;
+    const double upwind =
+        fluid.upwind * fluid.density / 2 * std::abs(dot(value.velocity - value.mesh_velocity, normal));
+    value.viscous_traction = (penalty + upwind) * (inside - value.velocity) - low_field(points, q, viscous) * normal;
+  }
+}
+
+void DiscreteSolution::trace_forces(std::span<const PetscInt> cells, std::span<double> forces) const {
+  const CellSizes& size = model_->size;
+  double* next = forces.data();
+  std::vector<double> residuals(batch_cells * size.mesh);
+  for (std::size_t first = 0; first < cells.size(); first += batch_cells) {
+    const std::span<const PetscInt> batch = cells.subspan(first, std::min(batch_cells, cells.size() - first));
+    equations_->fluid().cell_residuals(state_, batch, residuals);
+    for (std::size_t cell = 0; cell < batch.size(); ++cell) {
+      const double* residual = &residuals[cell * size.mesh];
+      next = std::transform(residual + size.velocity_traces, residual + size.pressure_traces, next, std::negate());
+    }
+  }
+}
+
+Point DiscreteSolution::reaction(const std::vector<bool>& group_sets) const {
+  return piola::reaction(*equations_, state_, group_sets);
+}
+
+double DiscreteSolution::energy() const {
+  return global_sum(mesh().comm, equations_->fluid().kinetic_energy(state_) + equations_->solid().energy(state_));
+}
+
+}  // namespace piola
