@@ -3,7 +3,7 @@
 namespace piola {
 namespace {
 
-Condition read(const ConditionInput& input) {
+Condition read_flowrate(const ConditionInput& input) {
   Inflow inflow{input.with_circuit(Quantity::flow_rate)};
   if (inflow.rate.varies_in_space()) {
     throw option_error(input.option, "a flow rate depends on t alone. For a profile of your own, use -bc_velocity_" +
@@ -20,7 +20,7 @@ Condition read(const ConditionInput& input) {
 ConditionType flowrate_condition() {
   return {{{"bc_flowrate_<g>", "EXPR", "inflow of that volume per time"},
            {"bc_flowrate_<g>_profile", "developed|flat|womersley", "its velocity profile", "developed"}},
-          read};
+          read_flowrate};
 }
 
 }  // namespace piola

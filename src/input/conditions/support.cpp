@@ -29,7 +29,7 @@ struct Support {
   }
 };
 
-Condition read(const ConditionInput& input) {
+Condition read_support(const ConditionInput& input) {
   const std::vector<Option> parts = input.parts();
   if (parts.size() != 2) {
     throw option_error(input.option, "expected the numbers K,C, with commas between them and decimal points.");
@@ -49,7 +49,7 @@ Condition read(const ConditionInput& input) {
 ConditionType support_condition() {
   return {{{"bc_support_<g>", "K,C", "spring and dashpot on the solid, per area; each may be a formula"},
            {"bc_support_<g>_direction", "all|normal", "where they act", "all"}},
-          read};
+          read_support};
 }
 
 }  // namespace piola

@@ -45,7 +45,7 @@ struct Windkessel {
   }
 };
 
-Condition read(const ConditionInput& input) {
+Condition read_windkessel(const ConditionInput& input) {
   const std::vector<double> numbers = numbers_of(input.option, 3, 4);
   const Windkessel outlet{numbers[0], numbers[1], numbers[2]};
   const double start = numbers.size() == 4 ? numbers[3] : 0;
@@ -73,7 +73,7 @@ Condition read(const ConditionInput& input) {
 
 ConditionType windkessel_condition() {
   return {{{"bc_windkessel_<g>", "RP,C,RD[,P]", "three-element outlet; the capacitor starts at pressure P", "P = 0"}},
-          read};
+          read_windkessel};
 }
 
 }  // namespace piola

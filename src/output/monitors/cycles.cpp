@@ -13,7 +13,7 @@ namespace {
 constexpr std::int64_t phase_count = 20;
 /// What is kept of a cell at one time: its velocity and pressure, or in the solid its displacement and a 0.
 constexpr std::size_t width = 4;
-enum Field : std::uint8_t { velocity, pressure, displacement, field_count };
+enum Field : std::uint8_t { velocity_field, pressure_field, displacement_field, field_count };
 
 std::string square_name(std::size_t index) { return fmt::format("cycle_square_{}", index); }
 
@@ -66,9 +66,11 @@ void Cycles::pass_phase(std::int64_t phase, double share, const std::vector<doub
     for (std::size_t i = 0; i < width; ++i) now[i] = std::lerp(row[i], latest[cell * width + i], share);
     const Point vector = load_point(now.data(), 3);
     const bool fluid = mesh_.cells[cell].region == Region::fluid;
-    include(fluid ? velocity : displacement, volumes_[cell], norm(vector - load_point(kept, 3)), norm(vector));
+    include(fluid ? velocity_field : displacement_field, volumes_[cell], norm(vector - load_point(kept, 3)),
+            norm(vector));
     if (fluid)
-      include(pressure, volumes_[cell], now[3] - kept[3], std::hypot(now[3], fluid_density_ * dot(vector, vector)));
+      include(pressure_field, volumes_[cell], now[3] - kept[3],
+              std::hypot(now[3], fluid_density_ * dot(vector, vector)));
     std::ranges::copy(now, kept);
   }
   reduce_in_place(mesh_.comm, squares, MPI_SUM);
@@ -95,7 +97,7 @@ bool Cycles::add(const Solution& solution) {
     if (phases_seen_ >= 2 * phase_count) {
       compared = true;
       change_ = 0;
-      for (const Field field : {velocity, pressure, displacement}) {
+      for (const Field field : {velocity_field, pressure_field, displacement_field}) {
         if (squares_[field] > 0)
           change_ = std::max(change_, std::sqrt(squares_[field] / squares_[field_count + field]));
       }
