@@ -26,7 +26,7 @@ FieldConvergence::FieldConvergence(const Model& model)
   std::vector<double> greatest(layout.local_count(), -HUGE_VAL);
   for (PetscInt cell = 0; cell < std::ssize(model.mesh.cells); ++cell) {
     const bool is_fluid = model.mesh.cells[cell].region == Region::fluid;
-    const auto field = is_fluid ? +fluid_field : first_material + (&model.solid(cell) - model.setup.solids.data());
+    const auto field = is_fluid ? +fluid_field : first_material + model.solid(cell).number;
     for (const PetscInt i : layout.closure(cell)) {
       least[i] = std::min(least[i], static_cast<double>(field));
       greatest[i] = std::max(greatest[i], static_cast<double>(field));
