@@ -17,10 +17,11 @@ struct FrameField {
 
   const char* name;
   int components;
-  Where where;  ///< it is 0 elsewhere
-  bool is_usual;
-  bool is_motion;  ///< Solution::sample_motion gives it
+  Where where;      ///< it is 0 elsewhere
+  bool is_default;  ///< written without -output_fields
+  bool is_motion;   ///< Solution::sample_motion suffices for it
   void (*add)(const PointValues& at, PointField& field);
+  bool (*exists)(std::span<const SolidSettings> solids) = nullptr;  ///< null for a field of every case
 };
 
 namespace {
@@ -51,7 +52,7 @@ Point principal_values(const Tensor& stress) {
 
 using At = const PointValues&;
 
-constexpr std::array<FrameField, 7> frame_fields{{
+constexpr std::array<FrameField, 11> frame_fields{{
     {"velocity", 3, Where::everywhere, true, true, [](At at, PointField& to) { to.add(at.velocity); }},
     {"pressure", 1, Where::fluid, true, true, [](At at, PointField& to) { to.add(at.pressure); }},
     {"displacement", 3, Where::everywhere, true, true, [](At at, PointField& to) { to.add(at.displacement); }},
@@ -60,6 +61,11 @@ constexpr std::array<FrameField, 7> frame_fields{{
     {"von_mises", 1, Where::solid, true, false, [](At at, PointField& to) { to.add(von_mises_of(at.stress)); }},
     {"principal_stress", 3, Where::solid, false, false,
      [](At at, PointField& to) { to.add(principal_values(at.stress)); }},
+    {"strain", 9, Where::solid, false, false, [](At at, PointField& to) { to.add(at.strain); }},
+    {"fiber_1", 3, Where::solid, true, false, [](At at, PointField& to) { to.add(at.fibers[0]); }, has_fibers},
+    {"fiber_2", 3, Where::solid, true, false, [](At at, PointField& to) { to.add(at.fibers[1]); }, has_fibers},
+    {"unloaded_displacement", 3, Where::solid, true, false,
+     [](At at, PointField& to) { to.add(at.unloaded_displacement); }, finds_unloaded_shape},
 }};
 
 std::vector<const FrameField*> choose_fields(const Case& setup) {
@@ -68,8 +74,9 @@ std::vector<const FrameField*> choose_fields(const Case& setup) {
   std::vector<const FrameField*> chosen;
   std::vector<std::string> known;
   for (const FrameField& field : frame_fields) {
+    if (field.exists != nullptr && !field.exists(setup.solids)) continue;
     known.emplace_back(field.name);
-    if (asked.empty() ? field.is_usual : is_asked(field.name) || is_asked("all")) chosen.push_back(&field);
+    if (asked.empty() ? field.is_default : is_asked(field.name) || is_asked("all")) chosen.push_back(&field);
   }
   for (const std::string& name : asked) {
     if (name == "all" || name == "region" || std::ranges::find(known, name) != known.end()) continue;

@@ -79,8 +79,14 @@ void DiscreteSolution::sample(PetscInt cell, const SamplePoints& points, std::sp
   load(cell, fields);
   piola::sample_motion(fields, points, values);
   if (!fields.is_fluid) {
-    const std::vector<Tensor> stress = equations_->solid().cauchy_stress(state_, cell, points);
-    for (int q = 0; q < points.size(); ++q) values[q].stress = stress[q];
+    std::vector<SolidSample> samples(points.size());
+    equations_->solid().sample(state_, cell, points, samples);
+    for (int q = 0; q < points.size(); ++q) {
+      values[q].stress = samples[q].stress;
+      values[q].strain = samples[q].strain;
+      values[q].fibers = samples[q].fibers;
+      values[q].unloaded_displacement = samples[q].unloaded_displacement;
+    }
     return;
   }
   sample_velocity_gradient(fields, points, values);

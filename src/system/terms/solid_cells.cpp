@@ -187,12 +187,4 @@ void SolidCells::sample(const LocalState& state, PetscInt cell, const SamplePoin
   kernel_->sample(load(state, number), points, properties_->data(number, points, sampled_data_), samples);
 }
 
-std::vector<Tensor> SolidCells::cauchy_stress(const LocalState& state, PetscInt cell, const SamplePoints& points) {
-  std::vector<SolidSample> samples(points.size());
-  sample(state, cell, points, samples);
-  std::vector<Tensor> stress(points.size());
-  std::ranges::transform(samples, stress.begin(), &SolidSample::stress);
-  return stress;
-}
-
 }  // namespace piola

@@ -29,7 +29,6 @@ class SolidCells final : public Term {
 
   [[nodiscard]] double energy(const LocalState& state);
   void sample(const LocalState& state, PetscInt cell, const SamplePoints& points, std::span<SolidSample> samples);
-  [[nodiscard]] std::vector<Tensor> cauchy_stress(const LocalState& state, PetscInt cell, const SamplePoints& points);
 
  private:
   void list_distinct_unknowns();
