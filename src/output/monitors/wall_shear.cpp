@@ -161,7 +161,8 @@ void WallShear::add(const Solution& solution) {
   // Where the averages begin or a cycle ends within the step, the shear stress is interpolated to that time.
   if (before < start_ && start_ < now) advance(start_, now, shear);
   if (period_ > 0) {
-    for (std::int64_t cycle = periods_in(before, period_) + 1; cycle <= periods_in(now, period_); ++cycle) {
+    const std::int64_t first = periods_in(std::max(before, start_), period_) + 1;
+    for (std::int64_t cycle = first; cycle <= periods_in(now, period_); ++cycle) {
       advance(std::min(static_cast<double>(cycle) * period_, now), now, shear);
       last_cycle_ = sums_;
       clear_integrals();
