@@ -70,6 +70,7 @@ std::optional<Snapshot> Recorder::open() {
   const RunDirectory& directory = directory_.emplace(mesh_.comm, settings_.directory);
   stop_request_.emplace(mesh_.comm, settings_.max_wall_seconds);
   std::optional<Start> start = find_start(directory, model_.setup, mesh_);
+  if (!start && stepping_.initial_from) earlier_ = read_earlier_state(mesh_.comm, *stepping_.initial_from);
   prepare_directory(directory, model_.setup, mesh_, start);
   if (start) take_over(*start);
   const HistoryMark mark = start && time_ ? start->checkpoint.history : HistoryMark{};
@@ -114,8 +115,12 @@ bool Recorder::record(const Solution& solution, const StepReport& report, const 
   if (stepping_.steady) return true;
   if (cycles_repeat) return false;
   if (checkpoint_is_due(step_)) save(snapshot());
+  return !stop_requested();
+}
+
+bool Recorder::stop_requested() {
   stop_reason_ = stop_request_->reason();
-  return !stop_reason_;
+  return stop_reason_.has_value();
 }
 
 void Recorder::finish(const Solution& solution, const std::function<Snapshot()>& snapshot) {
@@ -123,7 +128,7 @@ void Recorder::finish(const Solution& solution, const std::function<Snapshot()>&
   // The checkpoint comes first, since a job that was told to stop may not have long.
   if (saved_time_ != solution.time()) save(snapshot());
   write_frames(solution);
-  if (stop_reason_) {
+  if (stop_reason_ && !stepping_.steady) {
     say(mesh_.comm, fmt::format("Stopped by {} after step {}, at t = {:.8g}. Go on with -restart latest.",
                                 *stop_reason_, step_, solution.time()));
   }

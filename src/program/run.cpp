@@ -6,6 +6,7 @@
 #include "piola/input/options/option_names.hpp"
 #include "piola/input/options/option_table.hpp"
 #include "piola/input/options/options.hpp"
+#include "piola/mesh/reading/prepared.hpp"
 #include "piola/output/recorder.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/option_database.hpp"
@@ -16,6 +17,7 @@
 #include "piola/solver/linear/defaults.hpp"
 #include "piola/solver/simulation.hpp"
 #include "piola/system/conditions/constraints.hpp"
+#include "piola/system/states/transfer.hpp"
 
 namespace piola {
 namespace {
@@ -33,19 +35,40 @@ void say_where(const Model& model) {
   say(model.mesh.comm, fmt::format("The results are in {}", model.setup.output.directory.string()));
 }
 
+/// Runs `work`. A steady, prestress or projection solve that is told to stop has no state to resume from, so it fails.
+template <class Work>
+auto failing_if_interrupted(const Recorder& recorder, const Work& work) try {
+  return work();
+} catch (const Interrupted& interrupted) {
+  throw solver_error(fmt::format("Stopped by {}: {}. Run it again with more time.",
+                                 recorder.stop_reason().value_or("a signal"), interrupted.what()));
+}
+
+/// For -check: throws an input error if the run that -initial_from names does not fit the model.
+void check_earlier_state(const Model& model) {
+  if (!model.setup.time.initial_from) return;
+  std::vector<double> values(model.layout.local_count());
+  say(model.mesh.comm,
+      transfer_state(read_earlier_state(model.mesh.comm, *model.setup.time.initial_from), model, values));
+}
+
 void solve(Model& model, const Options& options, Recorder& recorder, FailureHandler& failures,
            const StepObserver& observe) {
-  const std::unique_ptr<Simulation> simulation = start_simulation(model, recorder.open());
+  const std::unique_ptr<Simulation> simulation = failing_if_interrupted(recorder, [&] {
+    const std::optional<Snapshot> start = recorder.open();
+    const auto stop_requested = [&recorder] { return recorder.stop_requested(); };
+    return start_simulation(model, start, stop_requested, recorder.take_earlier_state());
+  });
   const auto snapshot = [&] { return simulation->snapshot(); };
   bool options_checked = false;
+  const auto record = [&](const StepReport& report) {
+    const bool goes_on = recorder.record(*simulation->solution(), report, snapshot);
+    if (report.newton_iterations > 0 && !std::exchange(options_checked, true)) warn_of_unused(model.mesh.comm, options);
+    if (observe) observe({recorder.columns(), recorder.last_row()});
+    return goes_on;
+  };
   try {
-    simulation->advance([&](const StepReport& report) {
-      const bool goes_on = recorder.record(*simulation->solution(), report, snapshot);
-      if (report.newton_iterations > 0 && !std::exchange(options_checked, true))
-        warn_of_unused(model.mesh.comm, options);
-      if (observe) observe({recorder.columns(), recorder.last_row()});
-      return goes_on;
-    });
+    failing_if_interrupted(recorder, [&] { simulation->advance(record); });
   } catch (const std::exception&) {
     const bool can_write = failures.await_all().status() != Status::output_failed;
     if (can_write && simulation->solution() != nullptr) {
@@ -59,6 +82,7 @@ void solve(Model& model, const Options& options, Recorder& recorder, FailureHand
 }
 
 void run_case(MPI_Comm comm, const Options& options, FailureHandler& failures, const StepObserver& observe) {
+  if (options.find("mesh_prepare") != nullptr) return prepare_mesh(comm, options);
   const double started = MPI_Wtime();
   const Case setup = read_case(comm, options);
   check_solver_types(options.petsc_options());
@@ -69,7 +93,7 @@ void run_case(MPI_Comm comm, const Options& options, FailureHandler& failures, c
   if (setup.prestress_pressure) check_solid_is_held(model, Regime::prestress);
   Recorder recorder(model, options);
   say(comm, summary_text(model));
-  if (setup.check_only) return;
+  if (setup.check_only) return check_earlier_state(model);
   solve(model, options, recorder, failures, observe);
   const double seconds = MPI_Wtime() - started;
   say(comm,

@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "piola/input/options/options.hpp"
@@ -30,6 +31,14 @@ class Recorder {
   /// Prepares the output folder, and returns the state that -restart names. A transient run goes on from a transient
   /// state; from or into a steady one, the results begin anew.
   std::optional<Snapshot> open();
+  /// The state that -initial_from names, unless the run restarts. `open` reads it before it moves earlier results
+  /// aside, as the file may be among them. Not collective.
+  std::optional<EarlierState> take_earlier_state() { return std::exchange(earlier_, std::nullopt); }
+
+  /// After `open`: whether a signal or -max_wall_time asks the run to stop.
+  bool stop_requested();
+  /// Which of them did, at the last call of `stop_requested` or `record`. Not collective.
+  [[nodiscard]] const std::optional<std::string>& stop_reason() const { return stop_reason_; }
 
   /// Call it for the initial state, unless the run goes on, and after each step; in a steady run, once. `snapshot` is
   /// called when a checkpoint is due. False when a signal or -max_wall_time asks the run to stop, or the cycles repeat.
@@ -70,6 +79,7 @@ class Recorder {
 
   std::optional<RunDirectory> directory_;
   std::optional<StopRequest> stop_request_;
+  std::optional<EarlierState> earlier_;
   std::optional<History> history_;  ///< on rank 0
   std::optional<FrameSeries> frames_, wall_frames_;
 
