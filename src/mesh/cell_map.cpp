@@ -9,7 +9,7 @@
 namespace piola {
 namespace {
 
-/// In the unit simplex.
+/// For inverting the map, in reference coordinates.
 constexpr double tolerance = 1e-8;
 
 double least_barycentric(const Point& xi) { return std::min({xi[0], xi[1], xi[2], 1 - xi[0] - xi[1] - xi[2]}); }
@@ -94,7 +94,7 @@ double CellMap::centre_determinant(CellNodes nodes) const {
 }
 
 Point CellMap::at_lattice(CellNodes nodes, const LatticeIndex& index, int resolution) const {
-  // Whole numbers until the one division, so that factors of 0 and 1 are exact.
+  // The Lagrange basis in product form. Each factor is one quotient of integers, so 0 and 1 come out exactly.
   std::array<std::array<double, highest_file_degree + 1>, 4> factors{};
   for (int v = 0; v < 4; ++v) {
     double numerator = 1;

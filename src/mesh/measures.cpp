@@ -17,7 +17,8 @@ bool is_multiple(double value, double unit) {
 
 double decade_of(double value) { return std::pow(10.0, std::floor(std::log10(std::abs(value)))); }
 
-/// The spacing, near the largest of them, of the coarsest number format that holds all these numbers.
+/// The unit in the last place, at `largest`, of the coarsest format that represents all the numbers exactly; 0 if they
+/// need double precision.
 double spacing_of(const std::vector<double>& numbers, double largest) {
   const auto all = [&](const auto& holds) { return std::ranges::all_of(numbers, holds); };
   double spacing = 0;
@@ -44,7 +45,7 @@ struct RidgeSide {
   Region region;
   std::array<PetscInt, 2> ridge;
   Point normal;  ///< outward, of length 1
-  double tilt;   ///< that rounding may have given it
+  double tilt;   ///< the angle by which rounded coordinates may have turned it
 };
 
 /// The unit outward normal of a flat facet, and the angle by which rounding may have turned it. None for a curved one.
@@ -113,7 +114,7 @@ double coordinate_error_of(const MeshFile& file) {
     }
   }
   if (largest == 0) return 0;
-  // Numbers so short that rounding to them would have spoilt the cells are exact, as in a regular grid.
+  // A spacing near the cell size cannot come from rounding: such coordinates are exact, as in a regular grid.
   const double spacing = spacing_of(numbers, largest);
   const bool is_exact = spacing > 2e-3 * largest || spacing > 0.2 * shortest;
   return std::max(is_exact ? 0 : 0.5 * spacing, 4 * epsilon * largest);

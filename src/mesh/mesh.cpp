@@ -22,8 +22,8 @@ namespace {
 
 constexpr double troublesome_aspect_ratio = 1e5;
 
-/// glibc keeps small freed blocks, such as all of Gmsh's, for the process. Rank 0 would stay as large as the whole
-/// mesh.
+/// glibc does not return small freed blocks, such as all of Gmsh's, to the system. Without this, rank 0's resident
+/// memory would stay that of the whole mesh.
 void return_freed_memory() {
 #if defined(__GLIBC__)
   malloc_trim(0);
@@ -46,7 +46,7 @@ void check_final_size(MPI_Comm comm, const CoarseMesh& coarse, const MeshSetting
   if (check_size) check_size(size);
 }
 
-/// Appends a piece's values of the data to the mesh's.
+/// Appends a piece's point and cell data to the mesh's.
 void refine_data(const Share& share, std::size_t patch, const Subdivision& subdivision, const Piece& piece,
                  const CellMap& map, const Basis& final_basis, Mesh& mesh) {
   for (std::size_t i = 0; i < mesh.data.size(); ++i) {

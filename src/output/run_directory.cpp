@@ -14,7 +14,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Frames are never changed in place, so a folder of them is linked where the file system allows.
+/// Frames are never changed in place, so a folder of them is hard-linked where the file system allows.
 void copy_result(const fs::path& from, const fs::path& to) {
   std::error_code failed;
   if (fs::is_directory(from)) {
@@ -29,7 +29,7 @@ void copy_result(const fs::path& from, const fs::path& to) {
 }  // namespace
 
 RunDirectory::RunDirectory(MPI_Comm comm, fs::path path) : comm_(comm), path_(std::move(path)) {
-  // A limit on file sizes then fails the write, as a full disk does, in place of ending the process.
+  // Exceeding the limit on file sizes then fails the write, as a full disk does, and does not kill the process.
   std::signal(SIGXFSZ, SIG_IGN);
   on_disk(comm_, [&] {
     fs::create_directories(path_);

@@ -16,7 +16,7 @@ using namespace std::chrono_literals;
 constexpr auto heartbeat_period = 2s;
 /// A holder on another machine that stays silent for this long has ended.
 constexpr auto longest_silence = 5 * heartbeat_period;
-/// The ranks of a killed mpiexec take a moment to go.
+/// The ranks of a killed mpiexec take a moment to exit.
 constexpr auto time_to_exit = 3s;
 
 std::string host_name() {
@@ -27,7 +27,7 @@ std::string host_name() {
 
 std::string first_line(const std::string& text) { return text.substr(0, text.find('\n')); }
 
-/// Whether the condition comes to hold within that time.
+/// Polls the condition until it holds or the time is up.
 bool holds_within(std::chrono::seconds patience, const std::function<bool()>& condition) {
   const auto deadline = std::chrono::steady_clock::now() + patience;
   while (!condition()) {

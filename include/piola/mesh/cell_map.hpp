@@ -12,7 +12,7 @@ namespace piola {
 /// The positions of a cell's nodes in the order of a Basis, `dim` numbers a node.
 using CellNodes = std::span<const double>;
 
-/// Evaluates and judges the polynomial maps of one degree from the unit simplex.
+/// The isoparametric map of one degree from the unit simplex to a cell: its evaluation, inversion and quality.
 class CellMap {
  public:
   CellMap(int dim, int degree);
@@ -31,7 +31,7 @@ class CellMap {
   [[nodiscard]] double diameter(CellNodes nodes) const;
   /// The diameter over the least height, which is taken at the centre.
   [[nodiscard]] double aspect_ratio(CellNodes nodes) const;
-  /// How far its nodes lie, at most, from those of the straight cell.
+  /// The largest distance of a node from its place in the straight cell.
   [[nodiscard]] double bulge(CellNodes nodes) const;
   /// The box around its nodes, which a curved facet can leave.
   [[nodiscard]] Box node_box(CellNodes nodes) const;
@@ -41,26 +41,26 @@ class CellMap {
   /// differ from that of its vertices.
   [[nodiscard]] double centre_determinant(CellNodes nodes) const;
 
-  /// The image of the point with barycentric coordinates `index / resolution`. It is a node's position to the last bit
-  /// at that node, and on a facet the same to the last bit from both cells.
+  /// The image of the point with barycentric coordinates `index / resolution`. It reproduces the nodes bit for bit,
+  /// and both cells of a facet get the same bits on it.
   [[nodiscard]] Point at_lattice(CellNodes nodes, const LatticeIndex& index, int resolution) const;
   [[nodiscard]] Point at(CellNodes nodes, const Point& xi) const;
-  /// The point of the unit simplex whose image is a position; for one outside the cell, a point of its boundary nearby.
+  /// The reference coordinates of a position. One outside the cell is clamped to the boundary of the unit simplex.
   [[nodiscard]] Point locate(CellNodes nodes, const Point& position) const;
   /// Whether a position lies in the closed curved cell.
   [[nodiscard]] bool contains(CellNodes nodes, const Point& position) const;
 
   /// Whether the Jacobian determinant at the centre is zero, to round-off.
   [[nodiscard]] bool is_flat(CellNodes nodes) const;
-  /// The least Jacobian determinant over the centre's, sampled on a lattice of degree 2 * degree + 2: 1 for a
-  /// straight cell, negative for one that folds. The cell must not be flat.
+  /// The scaled Jacobian, min det J / det J(centre), sampled on a lattice of degree 2 * degree + 2: 1 for a
+  /// straight cell, negative for an inverted one. The cell must not be flat.
   [[nodiscard]] double least_jacobian(CellNodes nodes) const;
 
  private:
   /// The transposed Jacobian, given the basis gradients at a point. In 2D its last diagonal entry is 1.
   [[nodiscard]] Tensor tangents(CellNodes nodes, const Point* gradients) const;
   [[nodiscard]] Tensor straight_tangents(CellNodes nodes) const;
-  /// Where the map, continued past the cell, reaches a position; or else a point far outside the unit simplex.
+  /// Inverts the map by Newton's method, also beyond the cell. On failure, returns a point far outside the simplex.
   [[nodiscard]] Point preimage(CellNodes nodes, const Point& position) const;
   [[nodiscard]] bool is_straight(CellNodes nodes) const;
 

@@ -7,7 +7,8 @@
 
 namespace piola {
 
-/// A mesh's physical groups, and the combinations of them that its cells and facets are in.
+/// A mesh's physical groups, and the combinations of them ("group sets") that its cells and facets are in.
+/// Set 0 is the empty one.
 struct GroupTable {
   std::vector<Group> groups;
   std::vector<std::vector<int>> sets = std::vector<std::vector<int>>(1);  ///< ascending indices into `groups`

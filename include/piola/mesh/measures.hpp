@@ -13,8 +13,9 @@ namespace piola {
 /// significant digits, or to single precision. At least the round-off of double precision.
 double coordinate_error_of(const MeshFile& file);
 
-/// Sets Facet::is_faceted on the flat facets of a region's surface whose every vertex lies on a slight kink. A single
-/// shallow crease therefore marks nothing. With `is_straightened`, curved facets count as flat.
+/// Sets Facet::is_faceted on the flat facets of a region's surface whose every vertex lies on a kink of under 50
+/// degrees, as on a polygon that approximates a curve. A single crease therefore marks nothing.
+/// With `is_straightened`, curved facets count as flat.
 void mark_faceted_walls(CoarseMesh& mesh, const FacetTable& facets, bool is_straightened);
 
 }  // namespace piola

@@ -18,8 +18,8 @@ namespace piola {
 
 enum class Region : std::uint8_t { fluid, solid };
 
-/// A cell on this rank. Its vertices are in ascending order of a numbering that no partition changes, which orients
-/// every facet and edge alike from all sides; the Jacobian of its map may therefore be negative.
+/// A cell on this rank. Its vertices are in ascending order of a global numbering that no partition changes, which
+/// orients every facet and edge alike from all sides; the Jacobian of its map may therefore be negative.
 struct Cell {
   std::int64_t id = 0;  ///< from 0 without gaps over the whole mesh, the same on any number of ranks
   Region region = Region::fluid;
@@ -33,7 +33,7 @@ struct Cell {
 struct Facet {
   std::uint8_t fluid_sides = 0;
   std::uint8_t solid_sides = 0;
-  /// Whether it is one of the flat facets that stand for a smoothly curved boundary or interface.
+  /// Whether it is one of the flat facets that approximate a smoothly curved boundary or interface.
   bool is_faceted = false;
   /// Whether it joins two periodic boundaries. It is in the groups of both, and its two cells see it at different
   /// places.
@@ -104,12 +104,11 @@ struct Mesh {
   [[nodiscard]] std::vector<bool> select_cells(const GroupNames& names) const;
 
   [[nodiscard]] std::vector<std::string> data_names() const;
-  /// Sets one value for each of `data`, at the point of a cell where the functions of Basis(dim, order) have the given
-  /// values.
+  /// Interpolates each of `data` at a point of a cell. `basis_values` are those of Basis(dim, order) at that point.
   void interpolate_data(PetscInt cell, std::span<const double> basis_values, std::span<double> values) const;
 };
 
-/// Collective. A place where the facets that `is_chosen`, by their index, are flat ones that stand for a curved wall.
+/// Collective. A vertex of some facet that is both chosen and Facet::is_faceted, if there is one.
 std::optional<Point> find_faceted_wall(const Mesh& mesh, const std::function<bool(PetscInt facet)>& is_chosen);
 
 /// The size that a mesh will have once it is refined.

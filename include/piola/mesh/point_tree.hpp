@@ -8,12 +8,12 @@
 
 namespace piola {
 
-/// A k-d tree: points halved again and again across their longest extent.
+/// A k-d tree, split at the median along the longest extent.
 class PointTree {
  public:
   explicit PointTree(const std::vector<Point>& points);
 
-  /// The points' indices from leaf to leaf. Any run of them is compact in space.
+  /// The points' indices in the order of the tree, which keeps neighbours close.
   [[nodiscard]] std::vector<std::size_t> order() const;
   /// Replaces `found` by the indices of the points in a closed box.
   void find_in_box(const Box& box, std::vector<std::size_t>& found) const;

@@ -17,7 +17,7 @@ class Progress {
 
  private:
   TimeSettings settings_;
-  /// Sums over the steps so far, in which old steps fade.
+  /// Exponentially weighted sums over the steps so far.
   double steps_ = 0, simulated_ = 0, wall_seconds_ = 0;
 };
 

@@ -28,8 +28,8 @@ class Recorder {
   /// Validates the probes and the groups, and touches no file. The model must outlive it.
   Recorder(const Model& model, const Options& options);
 
-  /// Prepares the output folder, and returns the state that -restart names. A transient run goes on from a transient
-  /// state; from or into a steady one, the results begin anew.
+  /// Prepares the output folder, and returns the state that -restart names. A transient run continues the results
+  /// of a transient checkpoint. If either is steady, the results start again.
   std::optional<Snapshot> open();
   /// The state that -initial_from names, unless the run restarts. `open` reads it before it moves earlier results
   /// aside, as the file may be among them. Not collective.
@@ -40,8 +40,9 @@ class Recorder {
   /// Which of them did, at the last call of `stop_requested` or `record`. Not collective.
   [[nodiscard]] const std::optional<std::string>& stop_reason() const { return stop_reason_; }
 
-  /// Call it for the initial state, unless the run goes on, and after each step; in a steady run, once. `snapshot` is
-  /// called when a checkpoint is due. False when a signal or -max_wall_time asks the run to stop, or the cycles repeat.
+  /// Call it for the initial state, unless the run continues a checkpoint, and after each step; in a steady run, once.
+  /// `snapshot` is called when a checkpoint is due. False when a signal or -max_wall_time asks the run to stop, or the
+  /// cycles repeat.
   bool record(const Solution& solution, const StepReport& report, const std::function<Snapshot()>& snapshot);
 
   /// Writes the checkpoint and the fields of the last good state.
@@ -55,7 +56,7 @@ class Recorder {
   [[nodiscard]] const std::vector<double>& last_row() const { return last_row_; }
 
  private:
-  /// Takes over the checkpoint's step and sums, and says what was taken.
+  /// Adopts the checkpoint's step and running sums, and prints the notice of the restart.
   void take_over(Start& start);
   /// Returns whether the cycles now repeat.
   bool compare_cycles(const Solution& solution);

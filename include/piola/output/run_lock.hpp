@@ -13,8 +13,8 @@ namespace piola {
 /// Keeps other runs out of a folder, on whichever machine they start. One rank holds it.
 ///
 /// It locks the file run.lock there, which NFS honours between machines, as it does not a lock on a folder. Some
-/// parallel file systems keep all locks local, so the file also names the holder's machine, beside a counter that a
-/// thread raises. A run that finds another machine's name watches whether the counter still moves.
+/// parallel file systems keep all locks local, so the file also names the holder's host, beside a heartbeat that a
+/// thread increments. A run that finds another host's name waits to see whether the heartbeat still advances.
 class RunLock {
  public:
   /// Throws an output error if another run holds the folder.

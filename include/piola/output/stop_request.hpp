@@ -10,7 +10,7 @@
 namespace piola {
 
 /// While it lives, SIGTERM, SIGUSR1 and SIGINT only ask the run to stop; a second SIGINT ends the process at once.
-/// The wall time counts from the start of the process. Make only one.
+/// The wall time counts from the start of the process. Only one may exist at a time.
 class StopRequest {
  public:
   StopRequest(MPI_Comm comm, std::optional<double> max_wall_seconds);

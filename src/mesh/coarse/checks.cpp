@@ -22,7 +22,7 @@ Failure inverted_cell(const CoarseMesh& mesh, const CellMap& map, CellNodes node
 
 double least_height(const CellMap& map, CellNodes nodes) { return map.diameter(nodes) / map.aspect_ratio(nodes); }
 
-/// Throws if a cell that is at fault is so thin that the rounding of the file's coordinates may be the cause.
+/// For a cell that failed a check: throws a more specific error if rounded coordinates in the file can explain it.
 void blame_few_digits(const CoarseMesh& mesh, const CellMap& map, CellNodes nodes) {
   if (mesh.coordinate_error < 1e-11 * map.diameter(nodes)) return;
   if (!map.is_flat(nodes) && least_height(map, nodes) > 8 * mesh.coordinate_error) return;

@@ -21,7 +21,7 @@ namespace {
 /// A cell of the file, with its vertices as ascending indices into the file's points.
 struct Entry {
   Corners points;
-  PetscInt place;
+  PetscInt place;  ///< its index in the file
   int group_set;
 };
 
@@ -60,7 +60,7 @@ std::vector<std::size_t> spatial_order(const MeshFile& file, const std::vector<E
   return PointTree(sums).order();
 }
 
-/// Appends a cell's values of one of the data. A node without a value gets the one that is linear between the vertices.
+/// Appends a cell's values of a data array. A node without a value is interpolated linearly from the vertices.
 void append_data(const NamedData& given, const Basis& basis, PetscInt place, const std::vector<PetscInt>& points,
                  std::vector<double>& values) {
   if (given.values.empty()) return;
@@ -207,11 +207,11 @@ void number_edges(CoarseMesh& mesh) {
 
 }  // namespace
 
-FacetTable CoarseMesh::facet_table() const {
+std::vector<Corners> CoarseMesh::cell_vertices() const {
   std::vector<Corners> corners;
   corners.reserve(cells.size());
   for (const CoarseCell& cell : cells) corners.push_back(cell.vertices);
-  return {shape.dim, corners};
+  return corners;
 }
 
 std::vector<int> nodes_before(const Basis& basis, const std::array<int, 4>& order) {

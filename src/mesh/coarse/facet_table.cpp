@@ -1,5 +1,6 @@
 #include "piola/mesh/coarse/facet_table.hpp"
 
+#include <cassert>
 #include <tuple>
 
 namespace piola {
@@ -7,6 +8,7 @@ namespace piola {
 FacetTable::FacetTable(int dim, std::span<const Corners> cells) {
   sides_.reserve(cells.size() * (dim + 1));
   for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+    assert(cells[cell] == ascending(dim, cells[cell]));
     for (int facet = 0; facet <= dim; ++facet) {
       const Corners corners = facet_corners(cells[cell], facet);
       sides_.push_back({{corners[0], corners[1], corners[2]}, static_cast<PetscInt>(cell), facet});

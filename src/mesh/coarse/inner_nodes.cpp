@@ -28,7 +28,7 @@ double mode(const Basis& basis, int node, int at_node) {
   return value;
 }
 
-/// Continues positions from the rim of a triangle or tetrahedron to its inner nodes, by the modes of the rim alone.
+/// Extends the map from a simplex's boundary (its rim) to its interior nodes, with all bubble modes set to zero.
 class Extension {
  public:
   Extension(int dim, int degree) : basis_(dim, degree) {
@@ -85,7 +85,7 @@ bool lies_in_a_plane(const CellMap& map, CellNodes nodes, int facet) {
   });
 }
 
-/// The faces of tetrahedra whose inner nodes describe no curved surface of the geometry.
+/// The faces of tetrahedra whose interior nodes may move: those on no curved surface of the geometry.
 std::vector<bool> free_faces(const CoarseMesh& mesh, const FacetTable& facets, const CellMap& map) {
   std::vector<bool> free(facets.size());
   for (PetscInt facet = 0; mesh.shape.dim == 3 && facet < facets.size(); ++facet) {
@@ -118,7 +118,7 @@ void place_inner_nodes(CoarseMesh& mesh, const FacetTable& facets) {
   std::vector<bool> free = free_faces(mesh, facets, map);
   std::vector<bool> kept(mesh.cells.size());
   std::vector<double> moved;
-  // A cell that keeps its nodes holds its faces, so its neighbours must be placed again.
+  // A cell that keeps its nodes fixes those of its faces too, so its neighbours need another pass.
   for (bool settled = false; !settled;) {
     settled = true;
     moved = mesh.nodes;

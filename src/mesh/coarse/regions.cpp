@@ -7,7 +7,7 @@
 namespace piola {
 namespace {
 
-/// How firmly a region asks for the cells of a group set; the firmer claim wins.
+/// Why a group set would belong to a region, by rising precedence.
 enum class Claim { none, by_default, all, named };
 
 std::vector<Claim> claims_of(const MeshFile& file, const std::optional<GroupNames>& request, const std::string& name) {

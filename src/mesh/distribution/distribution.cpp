@@ -40,7 +40,8 @@ void transfer(MPI_Comm comm, std::vector<Value>& values, int receiver) {
 }
 
 /// Each rank's patches, as cell * pieces_per_cell + piece.
-std::vector<std::vector<PetscInt>> deal(const CoarseMesh& mesh, const Subdivision& subdivision, int ranks) {
+std::vector<std::vector<PetscInt>> partition_patches(const CoarseMesh& mesh, const Subdivision& subdivision,
+                                                     int ranks) {
   const CellMap map(mesh.shape.dim, mesh.shape.degree);
   std::vector<Corners> corners;
   std::vector<Region> regions;
@@ -50,17 +51,18 @@ std::vector<std::vector<PetscInt>> deal(const CoarseMesh& mesh, const Subdivisio
       regions.push_back(cell.region);
     }
   }
-  std::vector<std::vector<PetscInt>> hands(ranks);
+  std::vector<std::vector<PetscInt>> patches_of_rank(ranks);
   PetscInt patch = 0;
-  for (const int rank : partition_cells(mesh.shape.dim, corners, regions, ranks)) hands[rank].push_back(patch++);
-  return hands;
+  for (const int rank : partition_cells(mesh.shape.dim, corners, regions, ranks))
+    patches_of_rank[rank].push_back(patch++);
+  return patches_of_rank;
 }
 
-void pack(const CoarseMesh& mesh, const std::vector<PetscInt>& hand, std::int64_t pieces_per_cell, Share& share) {
+void pack(const CoarseMesh& mesh, const std::vector<PetscInt>& patches, std::int64_t pieces_per_cell, Share& share) {
   share.patches.clear();
   share.nodes.clear();
   for (std::vector<double>& values : share.data) values.clear();
-  for (const PetscInt patch : hand) {
+  for (const PetscInt patch : patches) {
     const CoarseCell& cell = mesh.cells[patch / pieces_per_cell];
     const CellNodes nodes = mesh.cell_nodes(cell.id);
     share.patches.push_back({cell, patch % pieces_per_cell});
@@ -113,11 +115,12 @@ Share distribute(MPI_Comm comm, CoarseMesh& mesh, int refinements) {
   Share share;
   share.level = patch_level(mesh.shape, refinements, ranks);
   const Subdivision subdivision(mesh.shape, share.level);
-  std::vector<std::vector<PetscInt>> hands;
+  std::vector<std::vector<PetscInt>> patches_of_rank;
   std::vector<std::int64_t> counts;
   on_first_rank(comm, [&] {
-    hands = deal(mesh, subdivision, ranks);
-    for (const std::vector<PetscInt>& hand : hands) counts.push_back(static_cast<std::int64_t>(hand.size()));
+    patches_of_rank = partition_patches(mesh, subdivision, ranks);
+    for (const std::vector<PetscInt>& patches : patches_of_rank)
+      counts.push_back(static_cast<std::int64_t>(patches.size()));
   });
   std::int64_t count = 0;
   check(MPI_Scatter(counts.data(), 1, MPI_INT64_T, &count, 1, MPI_INT64_T, 0, comm));
@@ -126,7 +129,7 @@ Share distribute(MPI_Comm comm, CoarseMesh& mesh, int refinements) {
   for (const NamedData& data : mesh.data) widths.push_back(data.values.empty() ? 0 : mesh.width_of(data));
   broadcast_bytes(comm, widths.data(), widths.size());
 
-  // All memory is claimed before the first message, so that running out of it leaves no rank waiting.
+  // All buffers are allocated before the first message, so that running out of memory leaves no rank waiting.
   collectively(comm, [&] {
     if (rank_of(comm) == 0) count = *std::max_element(counts.begin(), counts.end());
     share.patches.resize(count);
@@ -134,7 +137,7 @@ Share distribute(MPI_Comm comm, CoarseMesh& mesh, int refinements) {
     for (const std::size_t width : widths) share.data.emplace_back(count * width);
   });
   for (int receiver = ranks - 1; receiver >= 0; --receiver) {
-    if (rank_of(comm) == 0) pack(mesh, hands[receiver], subdivision.pieces_per_cell(), share);
+    if (rank_of(comm) == 0) pack(mesh, patches_of_rank[receiver], subdivision.pieces_per_cell(), share);
     if (receiver == 0 || (rank_of(comm) != 0 && rank_of(comm) != receiver)) continue;
     transfer(comm, share.patches, receiver);
     transfer(comm, share.nodes, receiver);

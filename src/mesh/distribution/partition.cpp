@@ -18,7 +18,7 @@ namespace {
 /// With fewer cells for each part, graph partitioners leave parts empty or fail.
 constexpr std::size_t least_cells_a_part = 8;
 
-/// The cells that share a facet with each cell, in compressed rows.
+/// The dual graph of the mesh, in CSR format.
 struct Graph {
   std::vector<PetscInt> starts, neighbours;
 };
@@ -41,7 +41,7 @@ Graph graph_of(int dim, std::span<const Corners> cells) {
   return graph;
 }
 
-/// Cuts the list into runs of equal weight.
+/// Cuts the list of cells into contiguous parts of equal weight.
 std::vector<int> cut_list(std::span<const Region> regions, int parts) {
   std::int64_t total = 0;
   for (const Region region : regions) total += cell_weight(region);
@@ -53,7 +53,7 @@ std::vector<int> cut_list(std::span<const Region> regions, int parts) {
   return part_of_cell;
 }
 
-/// Whether the smaller region has enough cells for all parts, and enough to hold up one that had them all.
+/// Whether the smaller region has enough cells for all parts, and at least a quarter of one part's share of the larger.
 bool needs_two_constraints(std::span<const Region> regions, int parts) {
   const auto fluid = static_cast<std::size_t>(std::ranges::count(regions, Region::fluid));
   const std::size_t smaller = std::min(fluid, regions.size() - fluid);
@@ -83,7 +83,7 @@ std::vector<int> cut_with_metis(const Graph& graph, std::span<const Region> regi
   return {result.begin(), result.end()};
 }
 
-/// Scotch's threads race for its random numbers, which also run on from call to call. PETSc can set neither.
+/// Scotch is deterministic only on one thread and with its random generator reset. PETSc has an option for neither.
 void make_scotch_repeatable() {
   setenv("SCOTCH_PTHREAD_NUMBER", "1", 0);
   if (void* reset = dlsym(RTLD_DEFAULT, "SCOTCH_randomReset")) reinterpret_cast<void (*)()>(reset)();
@@ -116,7 +116,6 @@ std::vector<int> cut_graph(PetscPartitioner partitioner, Graph graph, std::span<
   return rank_of_cell;
 }
 
-/// Hands a partition to one of the type `shell`.
 void set_shell_partition(PetscPartitioner partitioner, const std::vector<int>& rank_of_cell, int ranks) {
   std::vector<PetscInt> sizes(ranks);
   for (const int rank : rank_of_cell) ++sizes[rank];
@@ -146,7 +145,7 @@ bool has_type(const Owned<PetscPartitioner>& partitioner, const char* type) {
   return matches == PETSC_TRUE;
 }
 
-/// Sorts cells by halving ranges of them again and again.
+/// Orders cells by recursive bisection of the dual graph.
 class Bisection {
  public:
   Bisection(Graph graph, std::span<const Region> regions)
@@ -160,7 +159,7 @@ class Bisection {
 
  private:
   /// The half of each cell in a range. Half 0 is the one that has more contact with the earlier cells and less with the
-  /// later ones, so that a run across two ranges stays in one piece where it can.
+  /// later ones, so that a part that spans two ranges tends to be connected.
   [[nodiscard]] std::vector<int> halves_of(PetscInt begin, PetscInt end) const {
     Graph part{{0}, {}};
     std::vector<Region> regions;

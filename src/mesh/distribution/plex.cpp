@@ -3,6 +3,8 @@
 #include <petscdmplex.h>
 #include <petscsf.h>
 
+#include <cassert>
+
 #include "piola/mesh/cell_map.hpp"
 #include "piola/mesh/simplex.hpp"
 #include "piola/petsc/check.hpp"
@@ -23,13 +25,15 @@ bool is_mirrored(const Mesh& mesh, const CellMap& map, PetscInt cell) {
   return (map.centre_determinant(mesh.cell_nodes(cell)) > 0) == (mesh.dim == 3);
 }
 
-/// The DMPlex of cells and vertices alone. Turns the cells' vertex numbers into its points.
+/// The uninterpolated DMPlex. Replaces the cells' global vertex numbers by its points.
 Owned<DM> connect_cells(Mesh& mesh, const CellMap& map, PetscInt vertex_count) {
   const int corners = mesh.dim + 1;
   std::vector<PetscInt> list;
   list.reserve(mesh.cells.size() * corners);
   for (PetscInt cell = 0; cell < cell_count(mesh); ++cell) {
     Corners vertices = mesh.cells[cell].vertices;
+    assert(vertices == ascending(mesh.dim, vertices));
+    assert(cell == 0 || mesh.cells[cell - 1].id < mesh.cells[cell].id);
     if (is_mirrored(mesh, map, cell)) std::swap(vertices[0], vertices[1]);
     list.insert(list.end(), vertices.begin(), vertices.begin() + corners);
   }
@@ -73,7 +77,7 @@ void set_coordinates(const Mesh& mesh, const CellMap& map) {
   check(DMPlexBuildCoordinatesFromCellList(mesh.dm, mesh.dim, coordinates.data()));
 }
 
-/// Finds which of the DMPlex's facets and edges are which of a cell's.
+/// Fills Cell::facets and Cell::edges from the cones of the DMPlex.
 void link_cell(Mesh& mesh, PetscInt point) {
   Cell& cell = mesh.cells[point];
   const auto ends_of = [&](PetscInt edge) {

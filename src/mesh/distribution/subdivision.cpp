@@ -38,7 +38,7 @@ std::array<int, 4> shortest_diagonal_order(const CellMap& map, CellNodes nodes) 
   return best;
 }
 
-/// Where a piece's node lies on the coarse cell's lattice, once that is as many times finer as the basis's degree.
+/// A piece's node on the coarse cell's lattice of resolution `basis.degree() * resolution()`.
 LatticeIndex coarse_index(const Piece& piece, const Basis& basis, int node) {
   LatticeIndex index{};
   for (int v = 0; v <= basis.dim(); ++v) {

@@ -11,7 +11,7 @@
 namespace piola {
 namespace {
 
-/// A curved cell whose Jacobian falls below this share of that at its centre is mended.
+/// A curved cell whose scaled Jacobian is below this is untangled.
 constexpr double least_sound_jacobian = 0.05;
 
 /// Runs a script and meshes its geometry; the result stays in the session.
@@ -51,7 +51,7 @@ MeshFile extract_scaled(const GmshSession& session, const std::string& name) {
   return file;
 }
 
-/// Refuses a size factor whose mesh could not be held, judging by meshes with at least eight times the cell size.
+/// Refuses a size factor whose mesh would not fit, extrapolating from trial meshes at least 8 times coarser.
 void check_size_factor(const std::filesystem::path& path, double size_factor) {
   constexpr double enough_cells = 2000;
   if (size_factor > 1.0 / 64) return;

@@ -68,7 +68,7 @@ std::vector<std::size_t> read_points(MeshFile& file) {
   return tags;
 }
 
-/// The place of a tag among ascending ones, or -1.
+/// The index of a tag in a sorted list, or -1.
 PetscInt place_of(const std::vector<std::size_t>& tags, std::size_t tag) {
   if (tag >= 1 && tag <= tags.size() && tags[tag - 1] == tag) return static_cast<PetscInt>(tag - 1);
   const auto place = std::lower_bound(tags.begin(), tags.end(), tag);
@@ -148,7 +148,7 @@ void read_view(int view, const DataChoice& wants, std::vector<ViewComponent>& co
   }
 }
 
-/// Its values for the nodes or elements with these tags; NaN where it has none.
+/// A component's values for the nodes or elements with these tags; NaN where it has none.
 NamedData values_for(const ViewComponent& component, const std::vector<std::size_t>& tags) {
   NamedData result{component.data.name, component.data.is_cell_data};
   if (component.tags.empty()) return result;

@@ -91,8 +91,7 @@ bool starts_a_mesh(const std::string& head) { return head.starts_with("$MeshForm
 Failure not_a_mesh(const std::string& name) {
   return input_error(
       fmt::format("{} is not a Gmsh mesh: it does not start with $MeshFormat. Export it as MSH 4.1 or 2.2, or in a "
-                  "format that piola-mesh -h lists; "
-                  "if it is a Gmsh script, give it the ending .geo.",
+                  "format that piola-mesh -h lists; if it is a Gmsh script, give it the ending .geo.",
                   name));
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <bit>
+#include <cassert>
 #include <fstream>
 #include <iterator>
 #include <numeric>
@@ -42,7 +43,7 @@ void for_each_number(Cell& cell, const Visit& visit) {
 }
 constexpr std::size_t cell_columns = 37;
 
-/// The last column of every table. It is a whole number that a double holds.
+/// The last column of every table: a 52-bit hash, which a double holds exactly.
 double checksum(std::int64_t row, std::span<const double> numbers) {
   std::uint64_t hash = row + 1;
   for (const double number : numbers)
@@ -63,7 +64,7 @@ std::map<std::string, std::string> fixed_options(const MeshSettings& settings) {
           {"periodic", settings.periodic ? "" : "off"}};
 }
 
-/// Lists are texts with one entry a line.
+/// A list is stored as a string with one entry a line.
 Attributes attributes_of(const CoarseMesh& mesh, const MeshSettings& settings) {
   std::string groups, sets, data, notices, fingerprints;
   for (const Group& group : mesh.table.groups) groups += fmt::format("{} {} {}\n", group.dim, group.number, group.name);
@@ -95,13 +96,10 @@ Attributes attributes_of(const CoarseMesh& mesh, const MeshSettings& settings) {
 
 /// The fluid's cells and then the solid's, each in the order of `bisection_order`.
 std::vector<PetscInt> stored_order(const CoarseMesh& mesh) {
-  std::vector<Corners> corners;
   std::vector<Region> regions;
-  for (const CoarseCell& cell : mesh.cells) {
-    corners.push_back(cell.vertices);
-    regions.push_back(cell.region);
-  }
-  std::vector<PetscInt> order = bisection_order(mesh.shape.dim, corners, regions);
+  regions.reserve(mesh.cells.size());
+  for (const CoarseCell& cell : mesh.cells) regions.push_back(cell.region);
+  std::vector<PetscInt> order = bisection_order(mesh.shape.dim, mesh.cell_vertices(), regions);
   std::ranges::stable_partition(order, [&](PetscInt cell) { return regions[cell] == Region::fluid; });
   return order;
 }
@@ -134,7 +132,7 @@ void read_lists(const Hdf5Reader& file, CoarseMesh& mesh) {
   mesh.notices = lines_of(file, "notices");
 }
 
-/// A run of a table's rows, checked.
+/// A range of a table's rows, with their checksums verified.
 class Rows {
  public:
   Rows(const Hdf5Reader& file, const std::string& table, std::int64_t first, std::int64_t count, std::size_t width)
@@ -219,8 +217,10 @@ void write_prepared_mesh(const CoarseMesh& mesh, const MeshSettings& settings) {
               [&values, width](PetscInt cell, double* to) { std::copy_n(&values[cell * width], width, to); });
   };
   add_table("cells", cell_columns, [&mesh](PetscInt cell, double* to) {
+    [[maybe_unused]] const double* const end = to + cell_columns;
     for_each_number(mesh.cells[cell],
                     [&to](auto value) { *to++ = static_cast<double>(static_cast<std::int64_t>(value)); });
+    assert(to == end);
   });
   add_values("nodes", mesh.nodes);
   for (std::size_t i = 0; i < mesh.data.size(); ++i) add_values(fmt::format("data_{}", i), mesh.data[i].values);

@@ -89,7 +89,8 @@ std::vector<PetscInt> vertex_order(const std::vector<ElementBlock>& blocks, cons
 struct NodeRecipe {
   int node = -1;                     ///< the cell's node at that place, if it has one
   std::vector<double> shape_values;  ///< otherwise
-  std::array<int, 8> shares{};       ///< of the corners in that place; the same from all cells that hold it
+  std::array<int, 8>
+      shares{};  ///< integer weights of the corners; with their points they identify the node across cells
 };
 
 class Splitter {
@@ -133,7 +134,7 @@ class Splitter {
 
   static bool are_distinct(PetscInt a, PetscInt b, PetscInt c) { return a != b && b != c && a != c; }
 
-  /// The best first. The pieces of each all have the cell's orientation.
+  /// The candidate splits, the best first. All pieces have the cell's orientation.
   [[nodiscard]] std::vector<std::vector<Simplex>> ways_to_split(const GmshElement& element,
                                                                 std::span<const PetscInt> points) const {
     if (element.corner_count == element.dim + 1) return {{{0, 1, 2, 3}}};

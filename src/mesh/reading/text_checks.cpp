@@ -62,7 +62,7 @@ void check_list_counts(const std::filesystem::path& mesh, const std::string& nam
       stream >> version >> is_binary;
       if (is_binary != 0) return;
     } else if (starts_the_mesh && version >= 3) {
-      return;  // these lists come in blocks, and Gmsh loses its place at a line too many
+      return;  // MSH 4 lists come in blocks, where Gmsh itself reports a surplus line
     } else if (std::size_t count = 0; (starts_the_mesh || section == "$PhysicalNames") && stream >> count) {
       const std::size_t entries = count_entries(stream);
       if (entries == count) continue;

@@ -12,8 +12,8 @@
 namespace piola {
 namespace {
 
-/// Collective. Links each leaf to the entry that it names in an array of which this rank has `root_count` entries.
-Owned<PetscSF> link(MPI_Comm comm, PetscInt root_count, const std::vector<PetscInt>& leaves) {
+/// Collective. A star forest with `root_count` roots on this rank. `leaves` are global indices of roots.
+Owned<PetscSF> create_forest(MPI_Comm comm, PetscInt root_count, const std::vector<PetscInt>& leaves) {
   Owned<PetscSF> forest;
   check(PetscSFCreate(comm, forest.out()));
   PetscLayout layout = nullptr;
@@ -36,12 +36,12 @@ std::vector<PetscInt> find_rows(MPI_Comm comm, const KeyedRows& held, std::span<
   std::iota(rows.begin(), rows.end(), static_cast<PetscInt>(count_before(comm, held.size())));
 
   std::vector<PetscInt> directory(share, -1);
-  const Owned<PetscSF> holders = link(comm, share, keys);
+  const Owned<PetscSF> holders = create_forest(comm, share, keys);
   check(PetscSFReduceBegin(holders, MPIU_INT, rows.data(), directory.data(), MPI_REPLACE));
   check(PetscSFReduceEnd(holders, MPIU_INT, rows.data(), directory.data(), MPI_REPLACE));
 
   std::vector<PetscInt> found(wanted.size());
-  const Owned<PetscSF> seekers = link(comm, share, {wanted.begin(), wanted.end()});
+  const Owned<PetscSF> seekers = create_forest(comm, share, {wanted.begin(), wanted.end()});
   check(PetscSFBcastBegin(seekers, MPIU_INT, directory.data(), found.data(), MPI_REPLACE));
   check(PetscSFBcastEnd(seekers, MPIU_INT, directory.data(), found.data(), MPI_REPLACE));
   return found;
@@ -61,7 +61,7 @@ std::optional<KeyedRows> fetch_rows(MPI_Comm comm, const KeyedRows& held, std::s
   MPI_Datatype row_type = MPI_DATATYPE_NULL;
   check(MPI_Type_contiguous(static_cast<int>(held.columns()), MPI_DOUBLE, &row_type));
   check(MPI_Type_commit(&row_type));
-  const Owned<PetscSF> forest = link(comm, static_cast<PetscInt>(held.size()), rows);
+  const Owned<PetscSF> forest = create_forest(comm, static_cast<PetscInt>(held.size()), rows);
   check(PetscSFBcastBegin(forest, row_type, held.numbers.data(), result.numbers.data(), MPI_REPLACE));
   check(PetscSFBcastEnd(forest, row_type, held.numbers.data(), result.numbers.data(), MPI_REPLACE));
   check(MPI_Type_free(&row_type));

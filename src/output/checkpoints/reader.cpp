@@ -15,11 +15,11 @@ namespace {
 namespace fs = std::filesystem;
 using checkpoint_format::closure_tables;
 
-/// A file as it was read, before its rows go to the ranks that hold their cells.
+/// A checkpoint as read, in equal ranges of rows, before the rows go to the ranks that own their cells.
 struct Contents {
-  Checkpoint checkpoint;  ///< its states are counted, and still empty
+  Checkpoint checkpoint;  ///< its states are allocated, and filled by `fetch_states`
   std::vector<std::string> lumped;
-  std::map<std::string, KeyedRows> tables;  ///< this rank's even share of those that every checkpoint has
+  std::map<std::string, KeyedRows> tables;  ///< this rank's rows of the tables of states and cells
   std::int64_t cell_count = 0;
   std::int64_t checksum = 0;
 };
@@ -101,7 +101,7 @@ std::int64_t checksum_of(const std::map<std::string, KeyedRows>& tables) {
   return sum;
 }
 
-/// Collective. `check_fit` throws an input error for a whole file that does not suit the run.
+/// Collective. `check_fit` throws an input error for an intact file that does not suit the run.
 Contents read_contents(MPI_Comm comm, const fs::path& path, const std::function<void(const Hdf5Reader&)>& check_fit) {
   Contents contents;
   std::string damage;

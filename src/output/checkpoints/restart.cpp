@@ -17,14 +17,14 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Collective. What rank 0 finds on the disk.
-bool disk_says(MPI_Comm comm, const std::function<bool()>& question) {
+/// Collective. Evaluates a test of the file system on rank 0, and returns its result on all ranks.
+bool ask_first_rank(MPI_Comm comm, const std::function<bool()>& question) {
   bool answer = false;
   on_disk(comm, [&] { answer = question(); });
   return on_any_rank(comm, answer);
 }
 
-/// Collective. Throws an input error if the file system keeps the file from some rank, which is no sign of damage.
+/// Collective. Throws an input error if some rank cannot open or read the file, which is no sign of damage.
 void check_all_can_read(MPI_Comm comm, const fs::path& file) {
   collectively(comm, [&] {
     const int descriptor = open(file.c_str(), O_RDONLY | O_CLOEXEC);
@@ -40,7 +40,7 @@ void check_all_can_read(MPI_Comm comm, const fs::path& file) {
 /// Collective. A shared file system can fail a read that succeeds a moment later, so a file counts as damaged only
 /// once it has failed three times.
 template <class Read>
-auto read_patiently(MPI_Comm comm, const fs::path& file, const Read& read) {
+auto read_with_retries(MPI_Comm comm, const fs::path& file, const Read& read) {
   using namespace std::chrono_literals;
   for (const auto pause : {100ms, 900ms}) {
     try {
@@ -58,12 +58,12 @@ auto read_patiently(MPI_Comm comm, const fs::path& file, const Read& read) {
 template <class Read>
 auto read_named(MPI_Comm comm, const std::string& option, const fs::path& file, const Read& read) {
   std::error_code ignored;
-  if (!disk_says(comm, [&] { return fs::is_regular_file(file, ignored); })) {
+  if (!ask_first_rank(comm, [&] { return fs::is_regular_file(file, ignored); })) {
     throw input_error(fmt::format("{} {}: there is no such file. Name a checkpoint.h5{}.", option, file.string(),
                                   option == "-restart" ? ", or use -restart latest" : ""));
   }
   try {
-    return read_patiently(comm, file, read);
+    return read_with_retries(comm, file, read);
   } catch (const DamagedCheckpoint& damage) {
     throw input_error(
         fmt::format("{} {}: the file is damaged or is no checkpoint ({}). Try the checkpoint.previous.h5 of that run.",
@@ -74,9 +74,9 @@ auto read_named(MPI_Comm comm, const std::string& option, const fs::path& file, 
 std::optional<Start> read_latest(const RunDirectory& directory, const Mesh& mesh) {
   std::vector<std::string> damaged;
   for (const fs::path& file : {directory.checkpoint(), directory.previous_checkpoint()}) {
-    if (!disk_says(mesh.comm, [&] { return fs::exists(file); })) continue;
+    if (!ask_first_rank(mesh.comm, [&] { return fs::exists(file); })) continue;
     try {
-      Start start{read_patiently(mesh.comm, file, [&] { return read_checkpoint(file, mesh); }), file};
+      Start start{read_with_retries(mesh.comm, file, [&] { return read_checkpoint(file, mesh); }), file};
       if (!damaged.empty()) warn(mesh.comm, damaged.front() + ", so the checkpoint before it is used.");
       return start;
     } catch (const DamagedCheckpoint& damage) {
@@ -115,11 +115,12 @@ void prepare_directory(const RunDirectory& directory, const Case& setup, const M
                        const std::optional<Start>& start) {
   if (!start) return directory.set_results_aside(false);
   const Checkpoint& checkpoint = start->checkpoint;
-  const bool same_run = goes_on_from(checkpoint, setup.time.steady) &&
-                        disk_says(mesh.comm, [&] { return History::holds(directory.history(), checkpoint.history); });
+  const bool same_run = goes_on_from(checkpoint, setup.time.steady) && ask_first_rank(mesh.comm, [&] {
+                          return History::holds(directory.history(), checkpoint.history);
+                        });
   std::error_code ignored;
   const bool newest =
-      disk_says(mesh.comm, [&] { return fs::equivalent(start->file, directory.checkpoint(), ignored); });
+      ask_first_rank(mesh.comm, [&] { return fs::equivalent(start->file, directory.checkpoint(), ignored); });
   if (!same_run || !(newest || setup.output.restart_latest)) {
     const fs::path partial = write_partial_checkpoint(directory.checkpoint(), mesh, checkpoint);
     directory.set_results_aside(same_run);

@@ -48,7 +48,7 @@ std::string problem_options(const Options& options) {
   std::vector<std::string> lines;
   for (const Option& option : options.entries()) {
     if (option.spec == nullptr || !states_the_problem(*option.spec)) continue;
-    // A case may move to another folder.
+    // Only a file's name counts, since a case may move to another folder.
     const bool is_path = option.spec->takes_path();
     lines.push_back(fmt::format("-{}\t{}", option.name,
                                 is_path ? std::filesystem::path(option.value).filename().string() : option.value));

@@ -1,6 +1,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cassert>
+#include <ranges>
 
 #include "piola/input/text.hpp"
 #include "piola/output/checkpoints/checkpoint.hpp"
@@ -26,6 +28,8 @@ std::string names_of(const std::map<std::string, Value>& named) {
 
 Dataset states_table(MPI_Comm comm, const Levels& levels) {
   const auto fill = [&levels](std::int64_t level, std::span<double> row) {
+    // The file names the lumped unknowns once, for all levels.
+    assert(std::ranges::equal(std::views::keys(levels[level]->lumped), std::views::keys(levels.front()->lumped)));
     row[0] = static_cast<double>(level);
     row[1] = levels[level]->time;
     std::ranges::transform(levels[level]->lumped, row.begin() + 2, [](const auto& entry) { return entry.second; });

@@ -54,7 +54,7 @@ std::string describe(MPI_Comm comm, const std::string& file, std::int64_t step, 
   return text.append(grid_end);
 }
 
-/// What stands between the first `before` in a text and the next `after`; empty if either is missing.
+/// The text between the first `before` and the next `after`; empty if either is missing.
 std::string between(const std::string& text, std::string_view before, char after) {
   const std::size_t found = text.find(before);
   const std::size_t end = found == std::string::npos ? found : text.find(after, found + before.size());

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 
 #include "piola/input/text.hpp"
@@ -101,6 +102,7 @@ std::array<std::vector<std::string>, 2> History::changed_columns(const HistoryMa
 }
 
 void History::append(std::span<const double> values) {
+  assert(values.size() == places_.size());
   std::vector<std::string> fields(width_, "nan");
   for (std::size_t column = 0; column < values.size(); ++column) {
     if (!std::isnan(values[column])) fields[places_[column]] = fmt::format("{}", values[column]);

@@ -11,10 +11,10 @@
 namespace piola {
 namespace {
 
-/// The ratio of moved to initial volume, at a point, at which a fold is near.
+/// The pointwise Jacobian of the motion below which a cell is reported as near inversion.
 constexpr double low_ratio = 0.2;
 
-/// The group sets of a reaction.
+/// The group sets of a -reaction_NAME. Throws an input error if none of them supports the solid.
 std::vector<bool> supported_sets(const Model& model, const GroupNames& groups) {
   std::vector<bool> selected = model.mesh.select_facets(groups);
   const auto holds = [&](const Rule& rule) { return selected[rule.group_set] && rule.holds_solid(); };
@@ -27,7 +27,7 @@ std::vector<bool> supported_sets(const Model& model, const GroupNames& groups) {
 
 }  // namespace
 
-// Columns that later releases added come last, so that the others keep their places.
+// `row` appends its values in the order of these columns. New columns come last, so that scripts keep working.
 Monitors::Monitors(const Model& model)
     : model_(model),
       measures_(model.setup, model.mesh),

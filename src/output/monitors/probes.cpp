@@ -17,11 +17,11 @@ Box reach_of(const CellMap& map, CellNodes nodes) {
   return box.widened(0.2 * std::ranges::max(box.extent()));
 }
 
-/// How far outside a cell a point still counts as on it: typed digits are few, and a curved facet only approximates
-/// the surface that the user has in mind.
+/// How far outside a cell a point still counts as on it: the user types few digits, and a curved facet only
+/// approximates the surface that the user has in mind.
 double slack_of(const CellMap& map, CellNodes nodes) { return 1e-3 * map.diameter(nodes) + 0.2 * map.bulge(nodes); }
 
-/// The sums over a probe's cells that its means are made of.
+/// Offsets into a probe's sums over its cells: the numbers of cells, and the fields to be averaged.
 enum Sum { solid_cells, displacement, fluid_cells = 4, pressure, velocity, sum_count = 9 };
 
 }  // namespace

@@ -10,7 +10,7 @@
 
 namespace piola {
 
-/// A cell before refinement, with all that its descendants need to know of the whole mesh.
+/// A cell before refinement, with the global numbers that let a rank refine it without communication.
 struct CoarseCell {
   PetscInt id = 0;
   Corners vertices = no_corners;    ///< ascending
@@ -29,13 +29,14 @@ struct CoarseShape {
   std::array<std::int64_t, 2> region_counts{};  ///< of its cells in each Region
 };
 
-/// The whole mesh on one rank before refinement: each cell once, neighbours close together, nothing unused.
+/// The whole mesh on one rank before refinement, without duplicate cells or unused vertices. The cells are sorted for
+/// locality, and `cells[i].id == i`.
 struct CoarseMesh {
   std::string name;
   CoarseShape shape;
   std::vector<CoarseCell> cells;
   std::vector<double> nodes;           ///< as Mesh::nodes, of degree shape.degree
-  std::vector<double> unmended_nodes;  ///< as Gmsh first placed them; empty if they are `nodes`
+  std::vector<double> unmended_nodes;  ///< before untangling and `place_inner_nodes`; empty if the same
   std::vector<NamedData> data;         ///< as Mesh::data, at the nodes of degree shape.degree
   double coordinate_error = 0;         ///< as Mesh::coordinate_error
   GroupTable table;
@@ -45,21 +46,23 @@ struct CoarseMesh {
     const std::size_t stride = nodes.size() / cells.size();
     return {nodes.data() + cell * stride, stride};
   }
-  /// How many values a cell has of one of the data.
+  /// The number of values per cell of a data array.
   [[nodiscard]] std::size_t width_of(const NamedData& each) const {
     return each.is_cell_data ? 1 : polynomial_count(shape.dim, shape.degree);
   }
-  [[nodiscard]] FacetTable facet_table() const;
+  [[nodiscard]] std::vector<Corners> cell_vertices() const;
+  [[nodiscard]] FacetTable facet_table() const { return {shape.dim, cell_vertices()}; }
 };
 
-/// For the nodes of a cell whose vertex v was its vertex `order[v]`: the number that each had.
+/// The permutation of nodes that goes with one of vertices. If new vertex v is old vertex `order[v]`, then new node i
+/// is old node `result[i]`.
 std::vector<int> nodes_before(const Basis& basis, const std::array<int, 4>& order);
 
 /// Picks the fluid and solid cells of a file, scales them, finds the interface, checks that they form a mesh, and joins
 /// its periodic boundaries. `order` is that of the run.
 CoarseMesh build_coarse_mesh(MeshFile file, const MeshSettings& settings, int order);
 
-/// Reads or meshes the file of the settings, and does the same.
+/// `read_mesh_file`, then `build_coarse_mesh`.
 CoarseMesh read_coarse_mesh(const MeshSettings& settings, int order);
 
 /// A hash of the cells, their regions and their nodes, and of the number of refinements.

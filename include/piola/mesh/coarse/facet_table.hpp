@@ -10,7 +10,7 @@ namespace piola {
 /// The facets of a list of cells, numbered in lexicographic order of their vertices, each with the cells it bounds.
 class FacetTable {
  public:
-  /// A facet as one of its cells sees it.
+  /// A facet as local facet `facet` of `cell`.
   struct Side {
     std::array<PetscInt, 3> vertices;
     PetscInt cell;

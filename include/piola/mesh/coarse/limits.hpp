@@ -4,7 +4,7 @@
 
 namespace piola {
 
-/// Throws an input error if a PetscInt cannot count this far. `what` names the mesh.
+/// Throws an input error if `count` overflows a PetscInt. `what` names the mesh.
 void check_index_range(const std::string& what, double count);
 
 /// Throws an input error if a mesh of so many cells, spread over `ranks`, overflows PetscInt, or if one rank's share

@@ -6,9 +6,9 @@
 
 namespace piola {
 
-/// Collective. Builds `mesh.dm` and `mesh.facets`, from the cells and nodes of each
-/// rank. On entry a cell's vertices are numbers below `vertex_count` in the whole mesh, and `cell_facets` describes its
-/// facets; on return its vertices, edges and facets are those of the DMPlex.
+/// Collective. Builds `mesh.dm` and `mesh.facets` from each rank's cells and nodes. On entry a cell's vertices are
+/// global numbers below `vertex_count`, and `cell_facets` describes its facets; on return its vertices, edges and facets
+/// are those of the DMPlex.
 void build_plex(Mesh& mesh, PetscInt vertex_count, const std::vector<std::array<Facet, 4>>& cell_facets);
 
 /// Collective. Gives the DMPlex what PETSc's viewers and checks need and the solver does not: its vertices'
@@ -16,7 +16,7 @@ void build_plex(Mesh& mesh, PetscInt vertex_count, const std::vector<std::array<
 /// "interface".
 void describe_plex(const Mesh& mesh);
 
-/// Collective. Does that, and shows the DMPlex, if -dm_view asks for it.
+/// Collective. With -dm_view, calls `describe_plex` and views the DMPlex.
 void view_plex_from_options(const Mesh& mesh);
 
 }  // namespace piola

@@ -10,7 +10,7 @@ struct Piece {
   Corners vertices = no_corners;          ///< ascending numbers in the refined mesh
   std::array<LatticeIndex, 4> corners{};  ///< those vertices on the coarse cell's lattice
 
-  /// Whether its vertices turn the other way round than the coarse cell's.
+  /// Whether its orientation is opposite to the coarse cell's.
   [[nodiscard]] bool is_mirrored(int dim) const;
 };
 

@@ -6,7 +6,7 @@
 
 namespace piola {
 
-/// Meshes a .geo script. Curved cells that would fold are mended.
+/// Meshes a .geo script. Curved cells that would invert are untangled.
 MeshFile mesh_geometry(const std::filesystem::path& path, double size_factor, int degree);
 
 }  // namespace piola

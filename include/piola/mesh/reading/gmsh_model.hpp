@@ -8,7 +8,7 @@
 
 namespace piola {
 
-/// Whether to keep the values of the data of a name.
+/// Whether to read the values of the point or cell data with this name.
 using DataChoice = std::function<bool(const std::string& name)>;
 
 /// The mesh that Gmsh holds, as simplices. Throws an input error unless its cells fill a plane area or a volume.

@@ -5,7 +5,7 @@
 
 namespace piola {
 
-/// Keeps the Gmsh library alive: silent, on one thread, and deaf to the user's configuration files.
+/// Initialises and finalises the Gmsh library: no output, one thread, and none of the user's configuration files.
 class GmshSession {
  public:
   GmshSession();

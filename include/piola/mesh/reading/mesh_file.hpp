@@ -14,7 +14,7 @@ inline constexpr int highest_file_degree = 10;
 
 /// A curve in 2D, or a surface in 3D, that a file marks as the periodic copy of another.
 struct PeriodicLink {
-  std::vector<std::pair<PetscInt, PetscInt>> points;  ///< each of the copy with that of the original
+  std::vector<std::pair<PetscInt, PetscInt>> points;  ///< pairs of a point of the copy and one of the original
   bool turns = false;                                 ///< whether the file's map is other than a translation
   bool is_complete = true;                            ///< whether `points` has all vertices of the copy
 };
@@ -25,8 +25,8 @@ struct MeshFile {
   int dim = 0;
   int degree = 0;
   std::vector<Point> points;  ///< by ascending node number, then those that splitting adds; z is 0 in 2D
-  /// The points before curved cells were mended; empty if none was. Gmsh's optimisers differ by round-off from run to
-  /// run, so these order the cells and identify the mesh.
+  /// The points before curved cells were untangled; empty if none was. Gmsh's optimisers differ by round-off from run
+  /// to run, so these order the cells and identify the mesh.
   std::vector<Point> unmended_points;
   std::size_t listed_points = 0;  ///< how many of the points the file itself has
   GroupTable table;

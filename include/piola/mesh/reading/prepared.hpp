@@ -17,14 +17,15 @@ void prepare_mesh(MPI_Comm comm, const MeshSettings& settings, int order);
 /// The same from the options of the mesh and -order. Those of the physics are not needed.
 void prepare_mesh(MPI_Comm comm, const Options& options);
 
-/// Writes that file from one rank. It appears whole or not at all.
+/// Writes `settings.prepared_file` atomically, from one rank.
 void write_prepared_mesh(const CoarseMesh& mesh, const MeshSettings& settings);
 
 /// Collective. Throws an input error for an HDF5 file that cannot be opened.
 bool is_prepared_mesh(MPI_Comm comm, const std::filesystem::path& path);
 
-/// All but the cells, nodes and values. Sets the fingerprint to that of the original mesh with these refinements.
-/// Throws an input error if the settings ask for other regions, scales or sizes than the file was prepared with.
+/// Reads everything but the cells, nodes and data values. Sets the fingerprint to that of the original mesh with these
+/// refinements. Throws an input error if the settings ask for other regions, scales or sizes than the file was prepared
+/// with.
 CoarseMesh read_prepared_description(const MeshSettings& settings, std::uint64_t& fingerprint);
 
 /// Collective, though only to agree on a failure. `mesh` is the description.

@@ -12,34 +12,35 @@
 
 namespace piola {
 
-/// What the averages in time and over cycles have gathered, by name.
+/// The accumulators of the wall shear's time averages and of the comparison of cycles, by name.
 struct RunningSums {
-  std::map<std::string, double> numbers;    ///< the same on all ranks
-  std::map<std::string, KeyedRows> tables;  ///< the same names and widths on all ranks; as read, any rank has any row
+  std::map<std::string, double> numbers;  ///< the same on all ranks
+  std::map<std::string, KeyedRows>
+      tables;  ///< the same names and widths on all ranks; after reading, rows may be on any rank
 
-  /// 0 for one that is not there.
+  /// 0 for a missing name.
   [[nodiscard]] double number(const std::string& name) const { return numbers.contains(name) ? numbers.at(name) : 0; }
-  /// Collective. The stored rows with the keys of `like`; unset unless the table has them all, and as wide.
+  /// Collective. The stored rows with the keys of `like`; unset if one is missing or the widths differ.
   [[nodiscard]] std::optional<KeyedRows> rows_like(MPI_Comm comm, const std::string& table, const KeyedRows& like,
                                                    std::int64_t key_count) const;
 };
 
-/// All that a run needs to go on. docs/output.md describes the file.
+/// All that a restart needs. docs/output.md describes the file.
 struct Checkpoint {
   Snapshot snapshot;
   HistoryMark history{};
   RunningSums sums{};
   std::string traces = "facet";  ///< as -traces names them
-  std::string options{};         ///< those that state the problem, one a line; empty if not known
+  std::string options{};         ///< from `problem_options`; empty in format 1
 };
 
-/// A file that is not a whole checkpoint. It is thrown on all ranks.
+/// Thrown on all ranks for a file that is truncated, corrupt or no checkpoint.
 class DamagedCheckpoint : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
 
-/// Collective. Writes it under a `new_partial_path(path)`, which it returns.
+/// Collective. Writes the checkpoint under a temporary name beside `path`, and returns that name.
 std::filesystem::path write_partial_checkpoint(const std::filesystem::path& path, const Mesh& mesh,
                                                const Checkpoint& checkpoint);
 

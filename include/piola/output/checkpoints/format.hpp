@@ -16,7 +16,7 @@ inline constexpr std::int64_t version = 2;
 inline constexpr const char* name = "piola checkpoint";
 /// The tables of the cells' closures, by Region.
 inline constexpr std::array closure_tables{"fluid", "solid"};
-/// Begins the names of the integrator's numbers among those of the running sums.
+/// Tells the time integrator's scalars from those of the running sums, with which they are stored.
 inline constexpr std::string_view integrator_prefix = "integrator.";
 
 /// The file's checksum is the sum of these, which neither the order of the rows nor the number of ranks changes.

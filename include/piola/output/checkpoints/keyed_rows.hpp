@@ -9,7 +9,7 @@
 
 namespace piola {
 
-/// This rank's rows of a table. A row is a whole number that identifies it on any partition, and `width` values.
+/// This rank's rows of a table. A row is an integer key, the same on any partition, followed by `width` values.
 struct KeyedRows {
   std::int64_t width = 0;
   std::vector<double> numbers;

@@ -8,12 +8,12 @@
 
 namespace piola {
 
-/// Whether a run carries on the checkpoint's time, history and frames, or only starts from its fields.
+/// Whether a run continues the checkpoint's time, history and frames, and does not just start from its fields.
 inline bool goes_on_from(const Checkpoint& checkpoint, bool steady_run) {
   return !steady_run && !checkpoint.snapshot.steady;
 }
 
-/// As a checkpoint names them.
+/// The value of -traces, as a checkpoint stores it.
 inline const char* traces_name(Traces traces) { return traces == Traces::facet ? "facet" : "continuous"; }
 
 /// A checkpoint, and where it was read.

@@ -8,13 +8,14 @@
 
 namespace piola {
 
-/// Those of the options given that state the problem, and not what is written or when the run ends; one a line.
+/// The options that define the problem, one a line: all but the mesh's name, the output and the end of the run.
 std::string problem_options(const Options& options);
 
-/// Adds the columns that only the checkpoint's history has, or only this run's.
+/// Notes in `handover` the history columns that this run drops or adds.
 void hand_over_columns(const HistoryMark& stored, const std::vector<std::string>& columns, Handover& handover);
 
-/// What a run takes from its checkpoint, and which of `problem_options` differ from the stored ones.
+/// The message of a restart: what it takes from the checkpoint, and which of `problem_options` differ from the stored
+/// ones.
 std::string restart_notice(const Start& start, bool goes_on, const Handover& handover, const std::string& options);
 
 }  // namespace piola

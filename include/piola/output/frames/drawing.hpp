@@ -8,8 +8,8 @@
 
 namespace piola {
 
-/// The quadratic cells that draw a simplex of dimension 1 to 3: itself up to order 2, and above that its halves in
-/// size.
+/// The tessellation of a simplex of dimension 1 to 3 into VTK's quadratic cells: one cell up to order 2, and one level
+/// of uniform refinement above that.
 class Drawing {
  public:
   Drawing(int dim, int order);
@@ -19,8 +19,8 @@ class Drawing {
   /// The index of a vertex among them.
   [[nodiscard]] int vertex_point(int vertex) const { return lattice_.vertex_node(vertex); }
   [[nodiscard]] int cell_count() const { return static_cast<int>(nodes_.size()) / nodes_per_cell_; }
-  /// Collective. The cells of simplices that each have their own copy of the points, one after the other and rank
-  /// after rank. Their nodes are in VTK's order, turned round for the simplices marked.
+  /// Collective. The connectivity, in VTK's order, for one simplex per entry of `mirrored`, which reverses its
+  /// orientation. Each simplex has its own copy of the points, numbered simplex by simplex and rank by rank.
   [[nodiscard]] Dataset cells(MPI_Comm comm, const std::vector<bool>& mirrored) const;
 
  private:

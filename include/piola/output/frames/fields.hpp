@@ -9,7 +9,7 @@ namespace piola {
 
 struct FrameField;
 
-/// Draws the fields of all cells on the moved mesh. Each cell has its own points, so jumps between cells show.
+/// Samples the fields of all cells on the moved mesh. Each cell has its own points, so jumps between cells show.
 class FieldSampler {
  public:
   /// Throws an input error for a name in -output_fields that is no field of this case.

@@ -14,7 +14,7 @@ namespace piola {
 /// This rank's part of the fields at one time, on quadratic edges, triangles or tetrahedra.
 struct FieldFrame {
   Dataset points{"points", 3, {}};
-  Dataset cells;  ///< 3, 6 or 10 rows of `points` each, counted over all ranks; they are all this rank's
+  Dataset cells;  ///< 3, 6 or 10 global indices each, all of this rank's `points`
   std::vector<Dataset> point_fields, cell_fields;
 };
 

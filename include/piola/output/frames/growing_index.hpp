@@ -8,11 +8,11 @@
 
 namespace piola {
 
-/// A file of XML or JSON that lists entries between a head and a tail. It is whole at every moment, also when the
+/// A file of XML or JSON that lists entries between a head and a tail. It is well formed at every moment, also when the
 /// process is killed, and the bytes written stay in proportion to its size.
 ///
-/// It keeps a run of blanks before the tail. A new entry overwrites some of them within one page of the file, which
-/// a signal cannot cut short. When they run out, the file is replaced by one with more.
+/// It is padded with blanks before the tail. A new entry overwrites blanks within one page of the file, a write that
+/// a signal cannot split. When the padding runs out, the file is replaced atomically by one of twice the size.
 class GrowingIndex {
  public:
   /// Replaces the file by one with these entries, or removes it if there are none.

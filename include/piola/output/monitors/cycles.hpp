@@ -11,7 +11,7 @@ namespace piola {
 /// The name of the cycles' table in a checkpoint.
 inline constexpr const char* cycle_table = "cycle";
 
-/// How many whole periods have passed at a time that may hold the round-off of many steps.
+/// floor(time / period), with a tolerance for the round-off that many steps accumulate in the time.
 inline std::int64_t periods_in(double time, double period) { return static_cast<std::int64_t>(time / period + 1e-7); }
 
 /// How much the fields change from one cycle to the next.
@@ -24,7 +24,7 @@ class Cycles {
  public:
   Cycles(const Mesh& mesh, double period, double fluid_density);
 
-  /// Collective. Goes on from the sums of a checkpoint at `time`, if they have the same period.
+  /// Collective. Continues from the sums of a checkpoint at `time`, if they have the same period.
   void resume(double time, const RunningSums& stored, Handover& handover);
   /// Collective. Returns whether the step ended a cycle that has a whole one before it.
   bool add(const Solution& solution);
@@ -34,8 +34,8 @@ class Cycles {
   [[nodiscard]] double change() const { return change_; }
 
  private:
-  /// Collective. Compares the fields at the phase with that number, counted from t = 0, and keeps them. They lie
-  /// `share` of the way from the step before to `latest`.
+  /// Collective. Compares the fields at the phase with that number, counted from t = 0, and keeps them. They are
+  /// interpolated between the step before (`share` 0) and `latest` (`share` 1).
   void pass_phase(std::int64_t phase, double share, const std::vector<double>& latest);
 
   const Mesh& mesh_;
@@ -44,7 +44,7 @@ class Cycles {
   std::vector<double> volumes_;
   KeyedRows cells_;               ///< the fields of the last step, then those at each phase
   std::optional<double> time_;    ///< of the last step
-  std::int64_t phases_seen_ = 0;  ///< without a break, up to now
+  std::int64_t phases_seen_ = 0;  ///< consecutive phases recorded so far
   /// So far in this cycle: the squares of the differences of velocity, pressure and displacement, then of their norms.
   std::array<double, 6> squares_{};
   double change_ = std::nan("");

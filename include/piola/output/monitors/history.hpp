@@ -11,7 +11,8 @@
 
 namespace piola {
 
-/// A place in history.csv: its header and one of its rows, as text. Both are empty before the file exists.
+/// The place in history.csv at which a checkpoint was written: its header and one of its rows, as text. Both are empty
+/// before the file exists.
 struct HistoryMark {
   std::string header, row;
 };
@@ -19,7 +20,7 @@ struct HistoryMark {
 /// history.csv, for one rank to write. The file only ever holds whole rows.
 class History {
  public:
-  /// Goes on after the mark's row and drops those that follow; a file that lacks the row begins anew with it. Columns
+  /// Truncates the file after the mark's row; a file that lacks the row starts again from it. Columns
   /// are matched by name; where the old rows or the new ones lack one, it holds nan.
   History(const std::filesystem::path& path, const std::vector<std::string>& columns, const HistoryMark& mark);
 
@@ -32,7 +33,7 @@ class History {
 
   /// One value for each of the columns. They read back to the same bits.
   void append(std::span<const double> values);
-  /// At the last row.
+  /// The header and the last row.
   [[nodiscard]] const HistoryMark& mark() const { return mark_; }
   void sync() { file_->sync(); }
 

@@ -17,7 +17,7 @@ class Monitors {
   explicit Monitors(const Model& model);
 
   [[nodiscard]] const std::vector<std::string>& columns() const { return columns_; }
-  /// Warns the first time that the step is above the bound of stability, and that a cell is about to fold.
+  /// One value for each of `columns`. Warns once of a step above the stability bound, and of a cell near inversion.
   std::vector<double> row(const Solution& solution, const StepReport& report, double cycle_change);
   /// Not collective. The values of a row that the user asked for, with a line for each probe, force and so on.
   [[nodiscard]] std::vector<std::string> results_text(const std::vector<double>& row) const;

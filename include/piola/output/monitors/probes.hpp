@@ -27,7 +27,7 @@ class Probes {
     PetscInt cell;
     SamplePoints point;
   };
-  /// The cells of a region at a position.
+  /// The cells of one region that hold a position, or are nearest to it.
   struct Location {
     bool found = false;   ///< on any rank
     double distance = 0;  ///< of the position from them
@@ -36,10 +36,11 @@ class Probes {
     std::vector<Site> sites;
   };
   struct Probe {
-    Location solid, fluid;  ///< at the start
+    Location solid, fluid;  ///< in the initial mesh
   };
 
-  /// A position that one region holds is also on the other only if that is close by the measure of its own cells.
+  /// Decides whether a probe in `holder` lies on the interface. If `other` is further away than a small fraction of the
+  /// height of the holder's cells, it does not, and `other` is cleared.
   static void drop_if_apart(const Location& holder, Location& other);
   /// Collective. Looks in the initial mesh, or in the one that a solution has moved.
   [[nodiscard]] std::vector<Location> locate(const std::vector<Point>& positions, Region region,

@@ -17,8 +17,9 @@ struct WallSide {
 
 /// The shear stress on a wall as a continuous field, from the numerical flux.
 ///
-/// The flux is far more accurate in the mean than at a point, where the penalty's noise shows. So on each facet it is
-/// projected on the polynomials of one degree less, and a node takes the mean over the facets around it.
+/// tau = t - (t.n) n, where t is the viscous numerical flux. Its moments are far more accurate than its point values,
+/// in which the penalty term oscillates. So on each facet tau is L2-projected on the polynomials of degree k - 1, and
+/// each node takes the mean over the facets around it.
 class ShearField {
  public:
   /// Collective. `points` lie in the unit simplex of a facet.
