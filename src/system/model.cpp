@@ -8,6 +8,7 @@
 #include "piola/mesh/cell_map.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/errors.hpp"
+#include "piola/physics/nodal_fields.hpp"
 #include "piola/system/conditions/manufactured_case.hpp"
 #include "piola/system/properties/fluid_regions.hpp"
 #include "piola/system/properties/solid_properties.hpp"
@@ -20,14 +21,7 @@ const Case& checked(const Case& setup, const Mesh& mesh) {
   return setup;
 }
 
-std::vector<Point> lattice(int dim, int order) {
-  const Basis basis(dim, order);
-  std::vector<Point> points(basis.size());
-  for (int node = 0; node < basis.size(); ++node) points[node] = basis.position(node);
-  return points;
-}
-
-/// Collective.
+/// Collective. The material of each group set's solid cells. A region's own options override the general ones.
 std::vector<const SolidSettings*> find_materials(const Model& model) {
   const Mesh& mesh = model.mesh;
   std::vector<double> cells(mesh.group_sets.size());
@@ -71,7 +65,7 @@ std::vector<PetscInt> cells_in(const Mesh& mesh, Region region) {
   return cells;
 }
 
-/// A side without its unknowns.
+/// A side without its local indices, which exist only once the Layout does.
 Side bare_side(const Model& model, PetscInt cell, int facet) {
   const int dim = model.size.dim;
   const Cell& whole = model.mesh.cells[cell];
@@ -104,7 +98,7 @@ Model::Model(const Case& description, const Mesh& grid)
       mesh(grid),
       size(mesh.dim, mesh.order),
       tables(mesh.dim, mesh.order),
-      trace_nodes(mesh.dim - 1, mesh.order, lattice(mesh.dim - 1, mesh.order)),
+      trace_nodes(node_points(mesh.dim - 1, mesh.order)),
       exact(manufactured_solution(setup, mesh.dim)),
       boundaries(setup, mesh, exact),
       moving(has_fluid() && (boundaries.has_interface() || boundaries.has_moving_wall())),

@@ -16,16 +16,17 @@ namespace piola {
 
 class SolidProperties;
 
-/// A facet on the boundary of a region, as one of this rank's cells sees it. Arrays have `dim` entries a node.
+/// A facet on the boundary of the fluid or of the solid, as one of this rank's cells sees it; an interface facet gives
+/// two. The arrays have `dim` entries for each of the facet's nodes.
 struct Side {
   PetscInt cell = 0;
   int facet = 0;
   Region region = Region::fluid;
-  const Rule* rule = nullptr;  ///< null for a facet inside a region, which Model::sides does not list
-  double orientation = 1;      ///< turns `area_vector` out of the cell
-  std::vector<double> nodes;
-  std::vector<PetscInt> velocity;
-  std::vector<PetscInt> displacement;  ///< the mesh's, seen from the fluid
+  const Rule* rule = nullptr;          ///< null for a facet inside a region, which Model::sides does not list
+  double orientation = 1;              ///< 1 or -1: the sign that makes `area_vector` point out of the cell
+  std::vector<double> nodes;           ///< their initial positions
+  std::vector<PetscInt> velocity;      ///< the local indices of the velocity trace
+  std::vector<PetscInt> displacement;  ///< those of the mesh's displacement in the fluid, and of its trace in the solid
 
   [[nodiscard]] bool on(Border border) const { return rule->border == border; }
 };
@@ -37,7 +38,7 @@ struct Model {
 
   [[nodiscard]] bool has_fluid() const { return mesh.fluid_cell_count > 0; }
   [[nodiscard]] bool has_solid() const { return mesh.solid_cell_count > 0; }
-  /// What all of the fluid shares, and the settings of one cell's region.
+  /// The settings common to all fluid regions; with a cell, those of its region.
   [[nodiscard]] const FluidSettings& fluid() const;
   [[nodiscard]] const FluidSettings& fluid(PetscInt cell) const { return *fluids[mesh.cells[cell].group_set]; }
   [[nodiscard]] const SolidSettings& solid(PetscInt cell) const { return *materials[mesh.cells[cell].group_set]; }
@@ -48,11 +49,12 @@ struct Model {
   [[nodiscard]] Point centre(PetscInt cell) const;
   /// The outward unit normal at each node of a side whose nodes lie at `positions`.
   [[nodiscard]] std::vector<Point> nodal_normals(const Side& side, const double* positions) const;
-  /// The angle by which the digits of the mesh's file may have turned a side's normal; at least 1e-5.
+  /// A bound, in radians, on the error of a side's normal from the rounding of the mesh file; at least 1e-5.
   [[nodiscard]] double normal_error(const Side& side) const;
-  /// Any facet of one of this rank's cells.
+  /// The Side for any facet of a cell, also one inside a region.
   [[nodiscard]] Side side_of(PetscInt cell, int facet) const;
-  /// Whether entry `a` of a fluid's side lies at a node that it shares with the solid, as continuous traces do.
+  /// Whether entry `a` of a side on the fluid's outer boundary is a velocity of the solid. With continuous traces that
+  /// is so where the side touches the interface.
   [[nodiscard]] bool is_solid_node(const Side& side, int a) const {
     return side.on(Border::fluid) && layout.kind(side.velocity[a]) == Unknown::solid_trace;
   }
@@ -66,12 +68,12 @@ struct Model {
   CellSizes size;
   CellTables tables;
   SamplePoints trace_nodes;
-  std::shared_ptr<const ManufacturedSolution> exact;  ///< may be null
+  std::shared_ptr<const ManufacturedSolution> exact;  ///< the manufactured solution, or null
   Boundaries boundaries;
-  bool moving;  ///< the fluid's mesh can move
-  bool keeps_volume = false;
+  bool moving;                ///< the fluid's mesh can move
+  bool keeps_volume = false;  ///< some chamber has a volume constraint
   std::vector<PetscInt> fluid_cells, solid_cells;
-  std::vector<Side> sides;
+  std::vector<Side> sides;            ///< by ascending cell
   std::vector<int> chamber_of;        ///< by cell, the index into `chambers`; -1 outside them
   std::vector<Chamber> chambers;      ///< in the same order on all ranks
   std::vector<LumpedUnknown> lumped;  ///< number i is at `layout.lumped(i)`
@@ -80,7 +82,7 @@ struct Model {
   std::vector<const SolidSettings*> materials;  ///< by group set
   /// The solid's parameters and fibres at its points. It owns the settings that `materials` points to.
   std::shared_ptr<const SolidProperties> solid_properties;
-  /// A local array whose displacements give the solid its stress at rest; empty for none.
+  /// A local array with the displacement from which the solid's prestress follows; empty without prestress.
   std::vector<double> prestrain;
 };
 

@@ -34,7 +34,7 @@ Equations::Equations(const Model& model, Regime regime)
     terms_.push_back(std::make_shared<CoupledInlets>(model, units_, boundary_values_.inlets()));
   }
   for (const auto& term : terms_) events_.emplace_back(std::string(term->name()) + "Residual");
-  current_.values = current_.history = residual_.rows = targets_;
+  current_.values = current_.history = residual_.entries = targets_;
 }
 
 Owned<Vec> Equations::create_state() const {
@@ -109,7 +109,7 @@ const LocalState& Equations::evaluate(Vec state) {
   expand(state, values);
   constraints_.impose(targets_, values);
   if (boundary_values_.depend_on_mesh()) {
-    // The Jacobian leaves this dependence out.
+    // The Jacobian leaves out this dependence of the Dirichlet data on the mesh.
     boundary_values_.apply_to_fluid(current_);
     constraints_.take_targets(values, targets_);
     constraints_.impose(targets_, values);
@@ -125,7 +125,7 @@ const LocalState& Equations::evaluate(Vec state) {
 std::optional<Point> Equations::residual(Vec state, Vec result) {
   const MPI_Comm comm = model_.mesh.comm;
   evaluate(state);
-  std::ranges::fill(residual_.rows, 0);
+  std::ranges::fill(residual_.entries, 0);
   residual_.folded_cell = -1;
   collectively(comm, [&] {
     for (std::size_t t = 0; t < terms_.size(); ++t) {
@@ -143,7 +143,7 @@ std::optional<Point> Equations::residual(Vec state, Vec result) {
     folded_region_ = static_cast<Region>(found[3]);
     return load_point(found.data(), 3);
   }
-  model_.layout.reduce_ghosts(residual_.rows);
+  model_.layout.reduce_ghosts(residual_.entries);
   write_residual(state, result);
   return std::nullopt;
 }
@@ -153,7 +153,7 @@ void Equations::write_residual(Vec state, Vec result) const {
   const PetscInt owned = model_.layout.state_count();
   const ReadEntries x(state);
   const WriteEntries f(result);
-  for (PetscInt i = 0; i < owned; ++i) f[i] = units_.equations[i] * residual_.rows[i];
+  for (PetscInt i = 0; i < owned; ++i) f[i] = units_.equations[i] * residual_.entries[i];
   for (const PetscInt i : constraints_.fixed()) {
     if (i < owned) f[i] = x[i] - targets_[i] / units_.unknowns[i];
   }

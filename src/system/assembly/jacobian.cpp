@@ -1,6 +1,7 @@
 #include "piola/system/assembly/jacobian.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 #include "piola/petsc/arrays.hpp"
 #include "piola/petsc/collective.hpp"
@@ -8,14 +9,15 @@
 namespace piola {
 namespace {
 
+/// The state after `time` at constant rates. The history changes so that the rates stay the same.
 LocalState extrapolated(const Equations& equations, LocalState state, double time) {
   const Layout& layout = equations.model().layout;
   for (PetscInt i = 0; i < layout.zero_slot() && time > 0; ++i) {
-    // That scheme's history is of other quantities there.
+    // The conservative scheme's history holds moments of momentum there, so it gives no rate of the velocity.
     if (layout.kind(i) == Unknown::fluid_cell && equations.fluid().parameters().conservative) continue;
-    const double way = time * (state.stage.shift * state.values[i] + state.history[i]);
-    state.values[i] += way;
-    state.history[i] -= state.stage.shift * way;
+    const double change = time * (state.stage.shift * state.values[i] + state.history[i]);
+    state.values[i] += change;
+    state.history[i] -= state.stage.shift * change;
   }
   return state;
 }
@@ -34,6 +36,8 @@ Jacobian::Jacobian(Equations& equations)
     for (PetscInt number = 0; number < term->element_count(); ++number) {
       const auto [rows, columns, own] = term->element(number);
       if (own == 0) continue;
+      assert(rows[own - 1] == rows[0] + own - 1 && rows[own - 1] < layout_.state_count() &&
+             "interior unknowns are consecutive and owned");
       const int height = static_cast<int>(rows.size()) - own;
       const int width = static_cast<int>(columns.size()) - own;
       const int coupled = term->is_symmetric() ? 0 : height;
@@ -125,7 +129,7 @@ void Jacobian::update(Vec state, double lead) {
   matrix_.end();
 }
 
-void Jacobian::spread(std::span<const double> traces) {
+void Jacobian::load_traces(std::span<const double> traces) {
   std::copy_n(traces.begin(), layout_.trace_count(), local_.begin());
   layout_.update_ghosts(local_);
   local_[layout_.zero_slot()] = 0;
@@ -147,7 +151,7 @@ void Jacobian::add_coupling(const Condensed& cell, double factor, const double* 
   scatter_add(scratch_.data(), cell.rows, sums);
 }
 
-void Jacobian::follow(double factor, std::span<const double> from, std::span<double> to) const {
+void Jacobian::add_displacements(double factor, std::span<const double> from, std::span<double> to) const {
   const double derivative = factor * equations_.displacement_derivative() / equations_.units().time;
   for (const auto& [index, velocity] : layout_.displacement_pairs()) {
     if (index < layout_.state_count()) to[index] += derivative * from[velocity];
@@ -176,17 +180,17 @@ void Jacobian::back_substitute(Vec traces, Vec solution) {
   const ReadEntries t(traces);
   const WriteEntries x(solution);
   std::ranges::copy(t, x.begin());
-  spread(t);
+  load_traces(t);
   for (const Condensed& cell : cells_) add_response(cell, -1, &x[cell.first]);
-  follow(1, x, x);
+  add_displacements(1, x, x);
 }
 
-// With e = own + A^-1 B traces, the cell's rows are A e and the traces' rows gain C e.
+// With e = x + A^-1 B t, the product is A e in the cell's rows and S t + C e in those of the traces.
 void Jacobian::multiply(Vec x, Vec y) {
   const ReadEntries from(x);
   const WriteEntries to(y);
   std::ranges::copy(from, to.begin());
-  spread(from);
+  load_traces(from);
   std::vector<double> sums(local_.size());
   std::vector<double> own;
   std::vector<double> A;
@@ -201,7 +205,7 @@ void Jacobian::multiply(Vec x, Vec y) {
     add_coupling(cell, 1, own.data(), &to[cell.first], sums);
   }
   layout_.reduce_ghosts(sums);
-  follow(-1, from, to);
+  add_displacements(-1, from, to);
 
   Owned<Vec> traces;
   Owned<Vec> product;

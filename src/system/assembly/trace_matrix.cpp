@@ -1,6 +1,7 @@
 #include "piola/system/assembly/trace_matrix.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <functional>
 #include <numeric>
 
@@ -34,7 +35,7 @@ Owned<Mat> TraceMatrix::create(MatType type) const {
   return matrix;
 }
 
-Owned<Mat> TraceMatrix::outline() const {
+Owned<Mat> TraceMatrix::group_pattern() const {
   const Owned<Mat> counter = create(MATPREALLOCATOR);
   check(MatSetUp(counter));
   std::vector<PetscInt> rows;
@@ -68,7 +69,7 @@ Owned<Mat> TraceMatrix::outline() const {
 
 void TraceMatrix::preallocate() {
   const PetscInt count = layout_.trace_count();
-  const Owned<Mat> pattern = outline();
+  const Owned<Mat> pattern = group_pattern();
   std::vector<PetscInt> columns;
   // Calls `work` for each of this rank's rows, with its columns in `columns`.
   const auto for_rows = [&](const std::function<void(PetscInt)>& work) {
@@ -154,6 +155,7 @@ void TraceMatrix::add_to_owned_rows(const Element& element, ConstMatrix block) {
   for (int r = element.own; r < block.rows; ++r) {
     const PetscInt row = element.rows[r];
     if (!is_owned(place(row))) continue;
+    assert((starts_group(row) || (r > 0 && element.rows[r - 1] == row - 1)) && "an element lists whole groups");
     if (starts_group(row)) {
       PetscInt offset = 0;
       for (std::size_t k = 0; k < order_.size(); ++k) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cassert>
 #include <map>
 
 #include "piola/input/case/condition_type.hpp"
@@ -16,6 +17,7 @@ namespace {
 
 constexpr int border_count = 3;
 
+/// A number for the facet's group set and Border; -1 inside a region.
 int slot_of(const Facet& facet) {
   const Border border = facet.is_interface() ? Border::interface : facet.fluid_sides > 0 ? Border::fluid : Border::solid;
   return facet.is_interface() || facet.is_boundary() ? facet.group_set * border_count + static_cast<int>(border) : -1;
@@ -33,7 +35,7 @@ Failure conflict(const Mesh& mesh, const Rule& rule, const Condition& first, con
                                  quoted(first), quoted(second), rule.facets, groups_text(mesh, rule)));
 }
 
-/// Collective.
+/// Collective. The error for a group in which a condition finds no facet to act on.
 Failure no_match(const Mesh& mesh, Condition condition, const std::string& group, const std::vector<bool>& selected) {
   condition.groups.names = {group};
   const auto is_joined = [&](const Facet& facet) { return facet.is_periodic && selected[facet.group_set]; };
@@ -65,7 +67,7 @@ bool clash(const Condition& a, const Condition& b, Border border) {
   return !(leaves_free(a) && b.law) && !(leaves_free(b) && a.law);
 }
 
-/// Sets what a rule's conditions amount to. `first` is the case's first condition.
+/// Fills in the summary of a rule's conditions. `first` is the case's first condition.
 void summarise(Rule& rule, const Condition* first) {
   static const DirichletData zero;
   bool loaded = false;
@@ -83,9 +85,13 @@ void summarise(Rule& rule, const Condition* first) {
   if (rule.is_wall || rule.inlet != nullptr) rule.dirichlet = &zero;
   if (rule.dirichlet != nullptr) rule.precedence = rule.dirichlet->value ? 2 : 3;
   if (rule.is_wall && rule.motion != nullptr) rule.precedence = 4;
-  if (rule.inlet != nullptr) rule.precedence = 1 / static_cast<double>(1 + rule.inlet - first);
+  if (rule.inlet != nullptr) rule.precedence = 1 / static_cast<double>(1 + (rule.inlet - first));
+  assert((rule.dirichlet != nullptr) == (rule.precedence > 0));
+  assert((rule.border != Border::interface || (rule.dirichlet == nullptr && !rule.slip)) &&
+         "the interface takes only loads");
 }
 
+/// The Dirichlet data of a manufactured solution, and the jump of its traction across the interface.
 std::vector<Condition> conditions_of(const std::shared_ptr<const ManufacturedSolution>& exact) {
   if (!exact) return {};
   const auto data = [&exact](ExactField (ManufacturedSolution::*field)(const Point&, double) const) {
@@ -134,7 +140,8 @@ bool Rule::holds_solid() const {
 Boundaries::Boundaries(const Case& setup, const Mesh& mesh, const std::shared_ptr<const ManufacturedSolution>& exact)
     : manufactured_(conditions_of(exact)) {
   find_rules(mesh);
-  // A condition whose group runs over fluid and solid gives way to one that can only be meant for one of them.
+  // A condition whose group covers both fluid and solid yields, where they conflict, to one that suits only one of the
+  // two.
   std::map<const Condition*, bool> spans;
   const auto yields = [&spans](const Condition& wide, const Condition& narrow) {
     return spans[&wide] && suits(narrow, Border::fluid) != suits(narrow, Border::solid);

@@ -143,7 +143,8 @@ int BoundaryValues::balanced_chamber(const Side& side) const {
   return chamber >= 0 && model_.chambers[chamber].needs_balance(regime_) ? chamber : -1;
 }
 
-// This judges the data themselves, without the errors of the step and of the nodes that they share.
+// The compatibility condition of a closed fluid, <u.n, 1> = 0. It is tested on the data themselves, free of the errors
+// of the time step and of nodes that two conditions share.
 void BoundaryValues::check_balance(const LocalState& state) const {
   constexpr double largest_mismatch = 0.01;
   const int dim = model_.size.dim;
@@ -191,8 +192,8 @@ void BoundaryValues::check_balance(const LocalState& state) const {
   });
 }
 
-// Data that balance in the limit miss by the error of the mesh and the step. That much is taken off the normal
-// velocity, in proportion to the speed.
+// Compatible data still miss <u.n, 1> = 0 by the discretisation error, which would leave the mass equations without a
+// solution. So u becomes u - c |u| n, with the constant c of each chamber that makes the net flow 0.
 void BoundaryValues::balance_flows(LocalState& state) const {
   const int dim = model_.size.dim;
   const auto correction = [&](const std::vector<double>& factors) {

@@ -1,6 +1,7 @@
 #include "piola/system/conditions/constraints.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <numbers>
 
 namespace piola {
@@ -74,6 +75,7 @@ double Constraints::share(const Side& side, int a) const {
   const PetscInt i = side.velocity[a];
   const Rule& rule = *side.rule;
   const bool gives = rule.dirichlet != nullptr && rule.dirichlet->given[a % dim_] && !model_.is_solid_node(side, a);
+  assert((!gives || rule.precedence <= precedences_[i]) && "the highest precedence wins");
   return gives && rule.precedence == precedences_[i] ? 1 / winners_[i] : 0;
 }
 
@@ -82,14 +84,13 @@ void Constraints::constrain_velocities(Regime regime) {
   std::vector<Normal> normals;
   for (const Side& side : model_.sides) {
     if (!acts_in(regime, side) || (side.rule->dirichlet == nullptr && !side.rule->slip)) continue;
-    int a = 0;
-    for (const Point& normal : model_.nodal_normals(side, side.nodes.data())) {
+    const std::vector<Point> directions = model_.nodal_normals(side, side.nodes.data());
+    for (int a = 0; a < model_.size.trace_vector; a += dim_) {
+      if (model_.is_solid_node(side, a)) continue;
       const PetscInt first = side.velocity[a];
-      if (!model_.is_solid_node(side, std::exchange(a, a + dim_))) {
-        marks[first] = 1;
-        const bool at_inlet = coupled_[first] || coupled_[first + 1] || coupled_[first + dim_ - 1];
-        if (side.rule->slip && !at_inlet) normals.push_back({first, normal, smooth_wall});
-      }
+      marks[first] = 1;
+      const bool at_inlet = coupled_[first] || coupled_[first + 1] || coupled_[first + dim_ - 1];
+      if (side.rule->slip && !at_inlet) normals.push_back({first, directions[a / dim_], smooth_wall});
     }
   }
   std::vector<bool> given(roles_.size());
@@ -144,8 +145,9 @@ void Constraints::constrain(std::vector<double> marks, const std::vector<bool>& 
   }
 }
 
-// Each pass takes one direction from a node: first the mean of its normals, then the main one of those that still
-// point into the free directions. Sums over the facets make this independent of their order and of the partition.
+// Each pass constrains one more direction of a node: first the mean of its normals, then the principal direction of
+// those that are not yet met. Only sums over the facets enter, so the result depends neither on their order nor on the
+// partition.
 void Constraints::remove_normals(const std::vector<Normal>& normals, std::map<PetscInt, Node>& nodes) const {
   for (int pass = 0; pass < dim_; ++pass) {
     // The rows of the sum of n n^T, then the sum of n.
@@ -174,6 +176,7 @@ void Constraints::remove_normals(const std::vector<Normal>& normals, std::map<Pe
 
 void Constraints::fix(PetscInt first, int count) {
   for (PetscInt i = first; i < first + count; ++i) {
+    assert(roles_[i] == free_role && "each constraint adds its own 1 to the diagonal");
     roles_[i] = fixed_role;
     fixed_.push_back(i);
   }
@@ -189,10 +192,6 @@ void Constraints::impose(std::span<const double> targets, std::span<double> valu
   for (const auto& [first, free] : slips_) {
     store_point(free * load_point(&values[first], dim_) + load_point(&targets[first], dim_), &values[first], dim_);
   }
-}
-
-bool pressure_floats(const Model& model, Regime regime) {
-  return solves_fluid(regime) && std::ranges::count(model.chambers, false, &Chamber::elastic) > 0;
 }
 
 }  // namespace piola

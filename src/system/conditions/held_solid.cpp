@@ -14,10 +14,11 @@
 namespace piola {
 namespace {
 
-/// How the directions that are held resist each shift and turn.
+/// The Gram matrix of the rigid-body motions (three translations, three rotations), measured in the constrained
+/// directions at the boundary's quadrature points. A motion in its kernel is free.
 using Resistance = std::array<std::array<double, 6>, 6>;
 
-/// By Cholesky's elimination with pivots. Those below `tolerance` times the first count as 0.
+/// The rank, by Cholesky's factorisation with pivoting. Pivots below `tolerance` times the first count as 0.
 int rank_of(Resistance A, double tolerance) {
   double first_pivot = 0;
   for (int rank = 0;; ++rank) {
@@ -47,7 +48,7 @@ std::vector<Point> held_directions(const Side& side, const std::vector<SurfaceLa
   return directions;
 }
 
-/// Collective. The centre of one of the solid's Parts, if that is free to shift or turn.
+/// Collective. The centre of the solid's connected part `name`, if it has a free rigid-body motion.
 std::optional<Point> loose_part(const Model& model, const std::vector<PetscInt>& names, PetscInt name) {
   const int dim = model.size.dim;
   std::array<double, 5> moments{};  // the cells' centres, their squares and their number

@@ -42,7 +42,7 @@ void add_side(const Model& model, const Side& side, const PetscInt* rows, double
 
 }  // namespace
 
-Section::Section(const Model& model, const Condition& inlet) : model_(model) {
+InletSection::InletSection(const Model& model, const Condition& inlet) : model_(model) {
   const NodePlaces places(model.mesh);
   PointNumbers counts = numbers_on_points(model.mesh);
   PointNumbers on_wall = counts;
@@ -72,7 +72,7 @@ Section::Section(const Model& model, const Condition& inlet) : model_(model) {
       on_any_rank(model.mesh.comm, std::ranges::count(numbers_, -1) > 0) && on_any_rank(model.mesh.comm, owned_ > 0);
 }
 
-std::vector<double> Section::solve(double mass, std::span<const double> source) const {
+std::vector<double> InletSection::solve(double mass, std::span<const double> source) const {
   assert(has_profile_ && source.size() == numbers_.size());
   const Model& model = model_;
   const PetscInt neighbours = 10 * model.size.trace_nodes;

@@ -35,11 +35,11 @@ Point reaction(const Equations& equations, const LocalState& state, const std::v
     for (const auto& term : equations.terms()) term->add_residual(state, residual);
     force = equations.surfaces().support_force(state, group_sets);
   });
-  model.layout.combine(residual.rows);
+  model.layout.combine(residual.entries);
 
   const auto all = held_directions(model, std::vector(group_sets.size(), true));
   const auto chosen = held_directions(model, group_sets);
-  std::vector<double> starts(residual.rows.size());
+  std::vector<double> starts(residual.entries.size());
   for (const Side& side : model.sides) {
     for (int a = 0; a < model.size.trace_vector && side.on(Border::solid); a += dim) starts[side.velocity[a]] = 1;
   }
@@ -56,7 +56,7 @@ Point reaction(const Equations& equations, const LocalState& state, const std::v
       by_chosen[i] = load_point(&chosen[i][first], dim);
     }
     const Tensor shares = held * by_chosen * held * inverse(held * by_all * held + identity_tensor - held);
-    force = force + shares * load_point(&residual.rows[first], dim);
+    force = force + shares * load_point(&residual.entries[first], dim);
   }
   reduce_in_place(model.mesh.comm, force, MPI_SUM);
   return force;

@@ -16,7 +16,8 @@ namespace {
 enum CondensedField : int { pressures, fluid_velocities, solid_velocities, mesh_nodes, lumps };
 enum EliminatedField : int { cell_pressures, cell_velocities, displacements };
 
-/// Collective. The lumped unknowns are dealt evenly to the ranks that have cells, so that none gets all dense rows.
+/// Collective. The owner of each lumped unknown. They are spread over the ranks that have cells, so that no rank gets
+/// all dense rows.
 std::vector<int> deal_lumped(const Mesh& mesh, int count) {
   if (count == 0) return {};
   const std::vector<double> own(mesh.cells.empty() ? 0 : 1, rank_of(mesh.comm));
@@ -81,8 +82,8 @@ void Layout::create_sections(bool moving, const std::vector<int>& lumped_owners)
     eliminated[displacements].nodes[point] = kept[solid_velocities].nodes[point];
   }
 
-  // A section has no place but a point, so a rank's last cell holds its lumped unknowns. The facets come first, in the
-  // order that suits ILU, and the cells last.
+  // A section can hold unknowns only on points, so a rank's last cell holds its lumped unknowns. The condensed system
+  // has the facets first, in the order that suits ILU, then vertices and edges, and the cells last.
   const auto cells = static_cast<PetscInt>(mesh_.cells.size());
   if (cells > 0) kept[lumps].nodes[cells - 1] = std::ranges::count(lumped_owners, rank_of(mesh_.comm));
   std::vector<PetscInt> order = owned_points(mesh_);
@@ -143,8 +144,13 @@ void Layout::describe_unknowns() {
     describe(*eliminated_, point, cell_pressures, Unknown::pressure_cell, false);
     describe(*eliminated_, point, cell_velocities, in_fluid_cell ? Unknown::fluid_cell : Unknown::solid_cell, false);
     const PetscInt count = describe(*eliminated_, point, displacements, Unknown::displacement, false);
-    for (PetscInt i = 0; i < count; ++i)
+    for (PetscInt i = 0; i < count; ++i) {
       displacement_pairs_.push_back({first(point, displacement) + i, first(point, velocity) + i});
+    }
+    assert(count == 0 || (first(point, displacement) < state_count_) == (first(point, velocity) < state_count_));
+    assert((continuous_ || condensed_->count(point, pressures) == 0 ||
+            first(point, velocity) == first(point, pressure) + size_.trace_nodes) &&
+           "a facet's unknowns are adjacent");
   }
   for (const PetscInt i : lumped_) {
     kinds_[i] = Unknown::lumped;

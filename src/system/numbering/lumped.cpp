@@ -11,7 +11,7 @@
 namespace piola {
 namespace {
 
-/// Collective. 1 at the vertices where the solid can move.
+/// Collective. 1 at the vertices on the solid's boundary that are not clamped, else 0.
 PointNumbers moving_solid_vertices(const Model& model) {
   PointNumbers moves = numbers_on_points(model.mesh);
   PointNumbers clamped = moves;
@@ -30,7 +30,8 @@ PointNumbers moving_solid_vertices(const Model& model) {
   return moves;
 }
 
-/// Collective.
+/// Collective. See `list_lumped`. An inlet into a closed fluid is never coupled, since its flow must balance the
+/// others'.
 bool is_coupled(const Model& model, const Condition& inlet) {
   const bool shares_nodes = model.setup.traces == Traces::continuous;
   const PointNumbers solid_moves = shares_nodes ? moving_solid_vertices(model) : numbers_on_points(model.mesh);
@@ -54,8 +55,8 @@ bool is_coupled(const Model& model, const Condition& inlet) {
                     "boundaries a -bc_pressure_<g>, which may use the circuit too.");
 }
 
-/// The magnitudes of an equation's derivatives at the start. Where one is 0, as behind a closed valve, it is sought
-/// further away.
+/// The magnitude of an equation's derivative with respect to each unknown that it reads, at the initial values. Where
+/// one is 0, as behind a closed valve, it is taken at ever larger steps to either side.
 std::vector<double> couplings(const LumpedUnknown& unknown, const std::vector<LumpedUnknown>& all, double shift) {
   std::vector<double> values;
   for (const std::string& name : unknown.reads) {
@@ -65,11 +66,10 @@ std::vector<double> couplings(const LumpedUnknown& unknown, const std::vector<Lu
   const std::vector<double> history(values.size());
   std::vector<double> gradient(values.size());
   std::vector<double> found(values.size());
+  const auto next_step = [](double step) { return step == 0 ? 1e-6 : step > 0 ? -step : -1e3 * step; };
   for (std::size_t j = 0; j < values.size(); ++j) {
     const double start = values[j];
-    for (double step = 0; found[j] == 0 && std::abs(step) < 1e13; step = step == 0  ? 1e-6
-                                                                         : step > 0 ? -step
-                                                                                    : -1e3 * step) {
+    for (double step = 0; found[j] == 0 && std::abs(step) < 1e13; step = next_step(step)) {
       values[j] = start + step;
       try {
         unknown.residual({values, history, 0, shift}, gradient);
@@ -110,7 +110,8 @@ std::vector<LumpedUnknown> list_lumped(const Model& model) {
 }
 
 std::vector<LumpedScale> lumped_scales(const Model& model, double flow_rate, double time, bool steady) {
-  // The scaled unknowns are roots of a power, so the unit of pressure is the inverse of the flow rate's.
+  // By Quantity. The units of pressure and flow rate have the product 1, as in Units. 0 stands for a unit yet to be
+  // found.
   const std::array<double, 4> units{1 / flow_rate, flow_rate, time * flow_rate, 0};
   std::vector<LumpedUnknown> all = model.lumped;
   all.insert(all.end(), model.setup.circuit.loads.begin(), model.setup.circuit.loads.end());

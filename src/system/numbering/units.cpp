@@ -34,7 +34,7 @@ Units::Units(const Model& model, Regime regime) {
                              : length * length * fluid.density / fluid.viscosity;
   }
 
-  // The diagonal entries of a velocity trace.
+  // An estimate of the diagonal entry of a velocity trace, from the penalty and the inertia.
   const auto diagonal = [&](double size, double penalty, double density) {
     const double inertia = is_static(regime) ? 0 : density * size * size / time;
     return std::pow(size, dim - 2) * (penalty + inertia);
@@ -57,6 +57,7 @@ Units::Units(const Model& model, Regime regime) {
     unknowns.push_back(of(kind));
     equations.push_back(own_unit ? 1 / of(kind) : of(kind));
   }
+  // Before the Piola map, a cell's velocity has the dimension of a flow rate.
   for (const PetscInt cell : model.fluid_cells) {
     const double flow = velocity * std::pow(model.cell_size(cell), dim - 1);
     for (const PetscInt i : layout.closure(cell).subspan(model.size.velocity, model.size.cell_vector)) {

@@ -70,7 +70,7 @@ void SolidProperties::evaluate_cell(PetscInt number) {
   }
 }
 
-// Geometric means, as for the scales of the unknowns. Lambda may be negative, so its is taken from the bulk modulus's.
+// Geometric means over the cells, for Units. Lambda may be negative, so it is found from the mean of the bulk modulus.
 void SolidProperties::find_typical_values() {
   enum Sum : int { density, mu, bulk, cells, count };
   std::vector<double> sums(count * solids_.size());

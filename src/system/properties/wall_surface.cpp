@@ -88,7 +88,8 @@ Point WallSurface::normal_near(const Point& x) const {
   return (1 / norm(normal)) * normal;
 }
 
-// On a cylinder, the normal turns along half of the squared length of the facets' edges.
+// Along an edge e on a cylinder of radius R the normal turns by e.c / R, with c the circumferential direction. Over
+// edges of all directions, (e.c)^2 is half of |e|^2.
 double WallSurface::mean_radius() const {
   constexpr double least_turn = 1e-4;  // in radians an edge; less is the rounding of a plane's coordinates
   double lengths = 0;

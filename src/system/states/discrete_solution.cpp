@@ -12,7 +12,7 @@ namespace {
 /// How many cells go to the fluid's kernel at once.
 constexpr std::size_t batch_cells = 16;
 
-/// A tensor field of the pressure's basis at a point.
+/// The value at point q of a tensor field of degree k - 1.
 Tensor low_field(const SamplePoints& at, int q, const Tensor* nodal) {
   Tensor sum{};
   for (int m = 0; m < at.low_count; ++m) sum = sum + at.low_values[q * at.low_count + m] * nodal[m];
@@ -127,7 +127,7 @@ void DiscreteSolution::sample_traces(PetscInt cell, int facet, const SamplePoint
   for (int q = 0; q < points.size(); ++q) set_traces(cell, facet, &points.values[q * points.node_count], values[q]);
 }
 
-// The traction is (mu s + upwind rho |(ub - w).n| / 2) (u - ub) - L n, with L the viscous stress.
+// The viscous traction is the numerical flux (mu s + upwind rho |(ub - w).n| / 2) (u - ub) - T n.
 void DiscreteSolution::sample_facet(PetscInt cell, int facet, const SamplePoints& points,
                                     std::span<FacetValues> values) const {
   const CellTables& tables = model_->tables;

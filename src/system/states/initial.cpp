@@ -1,7 +1,6 @@
 #include "piola/system/states/initial.hpp"
 
 #include <algorithm>
-#include <limits>
 
 #include "piola/element/nodal.hpp"
 #include "piola/petsc/collective.hpp"
@@ -53,20 +52,14 @@ std::vector<double> initial_values(const Model& model) {
   std::vector<double> values(model.layout.local_count(), Layout::unset);
   collectively(model.mesh.comm, [&] {
     if (setup.prestress_pressure) set_pressure(model, *setup.prestress_pressure, values);
-    if (model.exact) {
-      project_on_solid(
-          model, [&](const Point& X) { return model.exact->displacement(X, 0).rate; }, 0, values);
-      project_on_solid(
-          model, [&](const Point& X) { return model.exact->displacement(X, 0).value; }, 1, values);
-      return;
-    }
-    int half = 0;
-    for (const VectorFormula* field : {&setup.initial_solid_velocity, &setup.initial_displacement}) {
-      if (!field->is_zero())
-        project_on_solid(
-            model, [field](const Point& X) { return (*field)(X, 0); }, half, values);
-      ++half;
-    }
+    const auto exact_velocity = [&](const Point& X) { return model.exact->displacement(X, 0).rate; };
+    const auto exact_displacement = [&](const Point& X) { return model.exact->displacement(X, 0).value; };
+    const auto project = [&](const Field& exact, const VectorFormula& given, int half) {
+      const Field field = model.exact ? exact : [&given](const Point& X) { return given(X, 0); };
+      if (model.exact || !given.is_zero()) project_on_solid(model, field, half, values);
+    };
+    project(exact_velocity, setup.initial_solid_velocity, 0);
+    project(exact_displacement, setup.initial_displacement, 1);
   });
   for (int i = 0; i < std::ssize(model.lumped); ++i) values[model.layout.lumped(i)] = model.lumped[i].initial;
   model.layout.settle(values);

@@ -183,7 +183,7 @@ void transfer_region(const EarlierState& earlier, const Model& model, Region reg
   const CellSizes& size = model.size;
   const std::vector<PetscInt>& cells = region == Region::fluid ? model.fluid_cells : model.solid_cells;
   const auto node = [&](PetscInt cell, int n) { return load_point(model.nodes(cell) + n * size.dim, size.dim); };
-  // The fields jump between cells, so each node looks for its host from a little inside its own.
+  // The fields jump between cells, so each node is located from a point a little inside its own cell.
   std::vector<Point> points;
   for (const PetscInt cell : cells) {
     for (int n = 0; n < size.nodes; ++n) points.push_back(0.9999 * node(cell, n) + 0.0001 * model.centre(cell));
@@ -236,10 +236,8 @@ std::string transfer_state(const EarlierState& earlier, const Model& model, std:
     const bool has_it = is_fluid ? model.has_fluid() : model.has_solid();
     if (had_it && has_it) transfer_region(earlier, model, region, sums, counts);
     if (!had_it && !has_it) continue;
-    (!had_it  ? begun
-     : has_it ? carried
-              : dropped)
-        .emplace_back(is_fluid ? "the fluid's velocity and pressure" : "the solid's displacement and velocity");
+    std::vector<std::string>& list = had_it && has_it ? carried : has_it ? begun : dropped;
+    list.emplace_back(is_fluid ? "the fluid's velocity and pressure" : "the solid's displacement and velocity");
   }
   if (carried.empty()) {
     throw input_error(fmt::format(

@@ -1,7 +1,8 @@
 #include "piola/system/terms/fluid_cells.hpp"
 
+#include <cassert>
+
 #include "piola/petsc/check.hpp"
-#include "piola/system/properties/fluid_regions.hpp"
 
 namespace piola {
 namespace {
@@ -9,12 +10,12 @@ namespace {
 std::vector<FluidParameters> parameters_for(const Model& model, Regime regime, const Units& units) {
   const Case& setup = model.setup;
   std::vector<FluidParameters> fluids;
-  for (const FluidSettings* fluid : fluids_by_group_set(model)) {
+  for (const FluidSettings* fluid : model.fluids) {
     FluidParameters& parameters = fluids.emplace_back();
     parameters.density = fluid->density;
     parameters.stabilization = setup.fluid_stabilization;
     if (regime == Regime::projection) {
-      // A little viscosity ties the traces to the cells.
+      // The penalty, which determines the tangential traces, needs a little viscosity.
       parameters.viscosity =
           1e-6 * fluid->density * units.fluid_size * units.fluid_size / units.time / setup.fluid_stabilization;
       parameters.convection = false;
@@ -46,9 +47,9 @@ VectorData force_for(const Model& model, Regime regime, const Units& units) {
       setup.fluid_force.varies_in_space() || setup.gravity.varies_in_space()};
 }
 
-/// The cells' closures with each node of the velocity trace once. Empty unless, in every cell, the facets that meet at
-/// a node share its unknowns.
+/// With continuous traces, the cells' closures with each node of the velocity trace once; else empty.
 std::vector<PetscInt> distinct_closures(const Model& model) {
+  if (model.setup.traces != Traces::continuous) return {};
   const CellSizes& size = model.size;
   const std::vector<int> numbers = number_trace_nodes(size.dim, size.order, true);
   std::vector<PetscInt> distinct;
@@ -59,7 +60,7 @@ std::vector<PetscInt> distinct_closures(const Model& model) {
     for (int a = 0; a < size.facets * size.trace_vector; ++a) {
       const std::size_t place = first + numbers[a / size.dim] * size.dim + a % size.dim;
       if (place == distinct.size()) distinct.push_back(closure[size.velocity_traces + a]);
-      if (distinct[place] != closure[size.velocity_traces + a]) return {};
+      assert(distinct[place] == closure[size.velocity_traces + a]);
     }
     distinct.insert(distinct.end(), closure.begin() + size.pressure_traces, closure.end());
   }
@@ -76,7 +77,7 @@ FluidCells::FluidCells(const Model& model, Regime regime, const Units& units)
       varying_force_(model.size.dim, model.size.order, force_.varies_in_space ? force_ : VectorData{}),
       shape_derivatives_(model.moving && model.setup.shape_derivatives.value_or(true)),
       distinct_closures_(distinct_closures(model)),
-      kernel_(make_fluid_kernel(model.size.dim, model.size.order, !distinct_closures_.empty())),
+      kernel_(make_fluid_kernel(model.size.dim, model.size.order, model.setup.traces == Traces::continuous)),
       batch_(model.size),
       results_(model.size.mesh),
       moved_(model.size.cell_vector),
@@ -120,12 +121,12 @@ void FluidCells::add_residual(const LocalState& state, Residual& residual) {
     const int folded = kernel_->residual(batch_, results_.data());
     if (folded >= 0) residual.folded_cell = cells.cell(folded);
     for (int lane = 0; lane < cells.count() && folded < 0; ++lane) {
-      scatter_add(results_, lane, cells.closure(lane), residual.rows);
+      scatter_add(results_, lane, cells.closure(lane), residual.entries);
       if (!varying_force_) continue;
       std::ranges::fill(loads_, 0);
       varying_force_.add_piola(moved_nodes(state, cells.cell(lane)), state.stage.time, -state.stage.load,
                                loads_.data());
-      scatter_add(loads_.data(), {cells.closure(lane) + size.velocity, loads_.size()}, residual.rows);
+      scatter_add(loads_.data(), {cells.closure(lane) + size.velocity, loads_.size()}, residual.entries);
     }
   }
   check(PetscLogFlops(kernel_->residual_flops() * element_count()));
@@ -194,24 +195,12 @@ void FluidCells::cell_residuals(const LocalState& state, std::span<const PetscIn
   }
 }
 
-std::span<const double> FluidCells::cell_residual(const LocalState& state, PetscInt cell) {
-  one_residual_.resize(model_.size.mesh);
-  cell_residuals(state, {&cell, 1}, one_residual_);
-  return one_residual_;
-}
-
 void FluidCells::viscous_stress(const LocalState& state, std::span<const PetscInt> cells, std::span<Tensor> stress) {
   for (std::size_t first = 0; first < cells.size(); first += lane_count) {
     const CellBatch batch(model_, cells, first);
     load(state, batch);
     kernel_->viscous_stress(batch_, batch.count(), &stress[first * model_.size.low_nodes]);
   }
-}
-
-std::vector<Tensor> FluidCells::viscous_stress(const LocalState& state, PetscInt cell) {
-  std::vector<Tensor> stress(model_.size.low_nodes);
-  viscous_stress(state, {&cell, 1}, stress);
-  return stress;
 }
 
 }  // namespace piola

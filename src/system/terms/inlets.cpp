@@ -5,7 +5,6 @@
 namespace piola {
 namespace {
 
-/// It must come before CoupledInlets among the terms.
 class WithoutInlets final : public Term {
  public:
   WithoutInlets(std::shared_ptr<Term> term, const Constraints& constraints)
@@ -18,8 +17,8 @@ class WithoutInlets final : public Term {
 
   void add_residual(const LocalState& state, Residual& residual) override {
     term_->add_residual(state, residual);
-    for (PetscInt i = 0; i < std::ssize(residual.rows); ++i) {
-      if (constraints_.is_coupled(i)) residual.rows[i] = 0;
+    for (PetscInt i = 0; i < std::ssize(residual.entries); ++i) {
+      if (constraints_.is_coupled(i)) residual.entries[i] = 0;
     }
   }
 
@@ -57,9 +56,9 @@ void CoupledInlets::add_residual(const LocalState& state, Residual& residual) {
     for (int a = 0; a < width_; ++a) {
       if (piece->shares[a] == 0) continue;
       const double driven = state.values[indices[a]] - piece->offset[a];
-      residual.rows[indices[a]] +=
+      residual.entries[indices[a]] +=
           stiffness_ * piece->shares[a] * (driven - state.values[indices[width_]] * piece->shape[a]);
-      residual.rows[indices[width_]] += piece->weights[a] * driven;
+      residual.entries[indices[width_]] += piece->weights[a] * driven;
     }
   }
 }

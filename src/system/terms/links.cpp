@@ -12,7 +12,6 @@ Links::Links(const Model& model, Regime regime, const Units& units) : model_(mod
   }
 }
 
-// Each facet adds the mesh's displacement less its own, so a node ends at the mean over its facets.
 void Links::tie_mesh_to(const Side& side) {
   const int dim = model_.size.dim;
   const std::vector<PetscInt> solid = model_.layout.on_facet(side.cell, side.facet, Layout::displacement);
@@ -29,8 +28,6 @@ void Links::tie_mesh_to(const Side& side) {
   }
 }
 
-// The mass equations sum to the net flow through the boundary, which is 0. So whatever is added to one of them must
-// vanish: a pressure there, or the change of the enclosed volume.
 void Links::pin_pressure(const Chamber& chamber, bool by_volume, const Units& units) {
   const int count = model_.size.trace_nodes;
   const PetscInt pinned = by_volume ? model_.lumped_index(chamber.volume) : chamber.pressures[0];
@@ -42,7 +39,7 @@ void Links::add_residual(const LocalState& state, Residual& residual) {
   for (const Link& link : links_) {
     const std::size_t width = link.columns.size();
     for (std::size_t c = 0; c < link.matrix.size(); ++c) {
-      residual.rows[link.rows[c / width]] += link.matrix[c] * state.values[link.columns[c % width]];
+      residual.entries[link.rows[c / width]] += link.matrix[c] * state.values[link.columns[c % width]];
     }
   }
 }

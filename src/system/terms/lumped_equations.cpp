@@ -21,7 +21,7 @@ double LumpedEquations::evaluate(const Equation& equation, const LocalState& sta
 void LumpedEquations::add_residual(const LocalState& state, Residual& residual) {
   for (const Equation& equation : equations_) {
     std::vector<double> gradient(equation.reads.size());
-    residual.rows[equation.reads[0]] += evaluate(equation, state, gradient);
+    residual.entries[equation.reads[0]] += evaluate(equation, state, gradient);
   }
 }
 

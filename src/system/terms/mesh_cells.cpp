@@ -117,11 +117,11 @@ void MeshCells::add_residual(const LocalState& state, Residual& residual) {
     cells.gather(state.values, model_.size.mesh, width_, displacement.data());
     kernel_->residual(batch_, displacement.data(), result.data());
     for (int lane = 0; lane < cells.count(); ++lane) {
-      scatter_add(result, lane, &equations_[(first + lane) * width_], residual.rows);
+      scatter_add(result, lane, &equations_[(first + lane) * width_], residual.entries);
     }
     flops += cells.count() * kernel_->residual_flops(batch_.straight);
   }
-  if (source_) scatter_add(loads_.data(), equations_, residual.rows);
+  if (source_) scatter_add(loads_.data(), equations_, residual.entries);
   check(PetscLogFlops(flops));
 }
 

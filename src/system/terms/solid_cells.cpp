@@ -13,7 +13,8 @@ VectorData force_for(const Model& model) {
   return {[exact = model.exact](const Point& X, double t) { return exact->solid_force(X, t); }};
 }
 
-/// A linear law makes no difference between the shapes, so its unloaded shape is that of its prestrain.
+/// The configuration from which the strain is measured. A linear law does not tell the unloaded shape from the meshed
+/// one, so for it a prestress does the same.
 Reference reference_of(const Model& model, Regime regime, const SolidLaw& law) {
   const bool unloaded = finds_unloaded_shape(model.setup.solids) && !law.traits.is_linear;
   if (regime == Regime::prestress) return unloaded ? Reference::finding_unloaded : Reference::finding_prestress;
@@ -28,25 +29,6 @@ bool has_symmetric_tangents(const Model& model, Regime regime) {
   });
 }
 
-/// Whether in each solid cell the facets that meet at a node share its trace.
-bool has_continuous_traces(const Model& model) {
-  const CellSizes& size = model.size;
-  std::vector<PetscInt> at_node;
-  for (const PetscInt cell : model.solid_cells) {
-    at_node.assign(size.nodes, -1);
-    std::size_t place = size.cell_vector;
-    for (const std::vector<int>& side : model.tables.on_side) {
-      for (const int node : side) {
-        const PetscInt trace = model.layout.closure(cell)[place];
-        if (at_node[node] >= 0 && at_node[node] != trace) return false;
-        at_node[node] = trace;
-        place += size.dim;
-      }
-    }
-  }
-  return true;
-}
-
 }  // namespace
 
 SolidCells::SolidCells(const Model& model, Regime regime)
@@ -54,7 +36,7 @@ SolidCells::SolidCells(const Model& model, Regime regime)
       properties_(model.solid_properties),
       regime_(regime),
       is_symmetric_(has_symmetric_tangents(model, regime)),
-      kernel_(make_solid_kernel(model.size.dim, model.size.order, has_continuous_traces(model))),
+      kernel_(make_solid_kernel(model.size.dim, model.size.order, model.setup.traces == Traces::continuous)),
       width_(static_cast<std::size_t>(kernel_->operators().columns) * model.size.dim),
       force_(model.size.dim, model.size.order, force_for(model)),
       operator_starts_{0},
@@ -70,7 +52,7 @@ SolidCells::SolidCells(const Model& model, Regime regime)
     operator_starts_.push_back(operators_.size());
   }
   operators_.shrink_to_fit();
-  if (std::ssize(residual_) < model.size.solid) list_distinct_unknowns();
+  if (model.setup.traces == Traces::continuous) list_distinct_unknowns();
 }
 
 void SolidCells::list_distinct_unknowns() {
@@ -163,8 +145,8 @@ void SolidCells::add_residual(const LocalState& state, Residual& residual) {
       residual.folded_cell = model_.solid_cells[number];
       return;
     }
-    scatter_add(residual_.data(), equations, residual.rows);
-    if (force_) scatter_add(&loads_[number * own], equations.first(own), residual.rows);
+    scatter_add(residual_.data(), equations, residual.entries);
+    if (force_) scatter_add(&loads_[number * own], equations.first(own), residual.entries);
   }
   check(PetscLogFlops(kernel_->residual_flops() * element_count()));
 }

@@ -11,6 +11,7 @@
 namespace piola {
 namespace {
 
+/// A formula of the position and the mesh's data, at a side's quadrature points.
 std::vector<double> sample_on(const Model& model, const Side& side, const Formula& unbound) {
   const Formula formula = unbound.bound_to(model.mesh.data_names(), "the mesh's data");
   const SamplePoints& at = model.tables.sides[side.facet];
@@ -117,7 +118,7 @@ void Surfaces::add_measure(const Circuit::Measure& measure) {
   const WeightedPoints& at = model_.tables.trace;
   const std::vector<bool> selected = mesh.select_facets(measure.groups);
   std::vector<std::pair<const Side*, Point>> found;  // with their area vectors
-  std::array<double, 4> sums{};                      // of the inner facets' shadows along each axis, and of all areas
+  std::array<double, 4> sums{};  // the inner facets' areas projected along each axis, then the whole area
   for (const PetscInt cell : model_.fluid_cells) {
     for (int f = 0; f < model_.size.facets; ++f) {
       if (!selected[mesh.facets[mesh.cells[cell].facets[f]].group_set]) continue;
@@ -162,7 +163,7 @@ const std::vector<double>& Surfaces::residual_of(const LocalState& state, const 
 }
 
 void Surfaces::add_residual(const LocalState& state, Residual& residual) {
-  for (const Load& load : loads_) scatter_add(residual_of(state, load).data(), load.rows, residual.rows);
+  for (const Load& load : loads_) scatter_add(residual_of(state, load).data(), load.rows, residual.entries);
 }
 
 void Surfaces::jacobian(const LocalState& state, PetscInt number, Matrix block) {

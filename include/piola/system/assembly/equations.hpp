@@ -17,10 +17,16 @@ namespace piola {
 
 class Surfaces;
 
-/// The nonlinear equations of a model in one regime, on scaled state vectors. All calls are collective.
+/// The nonlinear system F(x) = 0 of a model in one regime: the sum of the Terms, with the Constraints, scaled by the
+/// Units. All calls are collective.
 ///
-/// The terms see every constraint met and each displacement computed from its velocity. The equations of those
-/// unknowns then only ask that the state agrees, so no other equation depends on them.
+/// The solid's displacement d is in the state, but follows from the velocity v at its node. With the time derivative
+/// shift * d + history = v, its equation is
+///
+///     d - (v - history) / shift = 0,    or d - Units::time v = 0 in a static problem.
+///
+/// Before the terms are evaluated, d is computed so and the constraints are imposed. Hence no other equation depends on
+/// d or on a constrained unknown, and their equations only bring the state into agreement.
 class Equations {
  public:
   Equations(const Model& model, Regime regime);
@@ -28,24 +34,25 @@ class Equations {
   Equations& operator=(const Equations&) = delete;
 
   [[nodiscard]] Owned<Vec> create_state() const;
-  /// A state as a local array in physical units, and back.
+  /// From a scaled state vector to a local array in physical units, and back.
   [[nodiscard]] std::vector<double> physical(Vec state) const;
   void store(std::span<const double> values, Vec state) const;
 
-  /// Starts a stage, and makes `guess` meet its constraints. `history` may be null.
+  /// Starts a nonlinear solve: evaluates the boundary data, and imposes them on `guess`. `history` may be null.
   void begin(const Stage& stage, Vec history, Vec guess);
-  /// Returns where a cell has folded, if one has; the result then means nothing.
+  /// Computes F. If a cell has inverted, it returns that cell's position instead, and `result` means nothing.
   std::optional<Point> residual(Vec state, Vec result);
   /// The region of that cell.
   [[nodiscard]] Region folded_region() const { return folded_region_; }
-  /// What the scheme differences in time: the state, with moments of momentum for the fluid cells' velocities.
+  /// The quantities whose time derivative the conservative scheme takes: the state, with the moments rho (u, z) in the
+  /// place of the fluid cells' velocities.
   void conserved_form(Vec state, Vec result);
 
-  /// What the terms see of a state.
+  /// A state as the terms get it: in physical units, with the constraints imposed and the displacements computed.
   const LocalState& evaluate(Vec state);
-  /// What they saw last.
+  /// The result of the last `evaluate` or `begin`.
   [[nodiscard]] const LocalState& current() const { return current_; }
-  /// The derivatives of the solid's displacement and of its velocity with respect to its unknown.
+  /// The derivatives of the solid's displacement and of its velocity with respect to the unknown v.
   [[nodiscard]] double displacement_derivative() const;
   [[nodiscard]] double velocity_derivative() const { return is_static(regime_) ? 0 : 1; }
 
@@ -76,8 +83,7 @@ class Equations {
   std::vector<Event> events_;
 
   LocalState current_;
-  /// For a fixed unknown its value; under a slip constraint the part that is not free; for a displacement what
-  /// it is when its velocity is 0.
+  /// The target g of each constraint (see Constraints), and for a displacement its value at v = 0.
   std::vector<double> targets_;
   Residual residual_;
   Region folded_region_ = Region::fluid;

@@ -6,49 +6,61 @@
 
 namespace piola {
 
-/// The derivative of the Equations, statically condensed. With a cell's block split as [A B; C D], its own unknowns
-/// first, it keeps A^-1, A^-1 B and C, and assembles D - C A^-1 B. A symmetric block needs no C, since C A^-1 is the
-/// transpose of A^-1 B. All calls are collective.
+/// The Jacobian of the Equations, with static condensation. A cell's block couples its interior unknowns x to the
+/// traces and mesh nodes t:
+///
+///     [A B] [x]   [f]
+///     [C D] [t] = [g]
+///
+/// The Schur complements S = D - C A^-1 B are assembled. A solve of the whole system is then
+///
+///     condense           r = g - C A^-1 f
+///     (the caller)       S t = r
+///     back_substitute    x = A^-1 f - A^-1 B t
+///
+/// Each cell keeps A^-1, A^-1 B and C. A symmetric block needs no C, since C A^-1 is the transpose of A^-1 B. All calls
+/// are collective.
 class Jacobian {
  public:
   explicit Jacobian(Equations& equations);
 
-  /// Recomputes it at a state, moved on at its present rates for the time `lead`.
+  /// Recomputes it at the state extrapolated by the time `lead` at its present rates. A Jacobian that is to serve
+  /// several steps is best taken between them.
   void update(Vec state, double lead = 0);
   [[nodiscard]] TraceMatrix& trace_matrix() { return matrix_; }
   [[nodiscard]] Mat condensed() const { return matrix_.handle(); }
 
-  /// The first half of a solve: the condensed system's right-hand side, and a part of the solution.
+  /// Writes r into `traces`, and A^-1 f into `solution`.
   void condense(Vec right_side, Vec traces, Vec solution);
-  /// The second half: completes `solution` from the solved traces.
+  /// Completes the `solution` that `condense` began, given t in `traces`.
   void back_substitute(Vec traces, Vec solution);
   /// y = J x, on whole states.
   void multiply(Vec x, Vec y);
 
  private:
-  /// An element with unknowns of its own. Those follow one another in the state.
+  /// An element with interior unknowns. Those are consecutive in the state, from `first` on.
   struct Condensed {
-    std::span<const PetscInt> rows, columns;  ///< past its own
+    std::span<const PetscInt> rows, columns;  ///< those of t
     PetscInt first;
     Matrix inverse, response, coupling;  ///< A^-1, A^-1 B and C, which has no rows in a symmetric block
   };
-  /// Local arrays that scale a physical block, with 0 for what is fixed.
+  /// Local arrays with the factor on each row and column of a block in physical units; 0 for a fixed unknown.
   struct Factors {
     std::vector<double> rows, columns;
   };
 
   [[nodiscard]] Factors factors() const;
-  /// Turns a physical block into one of the scaled, constrained equations.
+  /// Scales a term's block, and projects the rows and columns of partly free nodes on their free directions.
   void transform(const Factors& factors, const Element& element, Matrix block);
-  /// Puts the traces with their ghosts in `local_`.
-  void spread(std::span<const double> traces);
-  /// own += factor A^-1 B traces, with the traces in `local_`.
+  /// Copies t, with its ghosts, into `local_`.
+  void load_traces(std::span<const double> traces);
+  /// own += factor A^-1 B t, with t in `local_`.
   void add_response(const Condensed& cell, double factor, double* own);
-  /// sums += factor C own, where `rows` is A own.
+  /// sums += factor C own. `rows` must be A own, from which a symmetric block gets that product.
   void add_coupling(const Condensed& cell, double factor, const double* own, const double* rows,
                     std::vector<double>& sums);
-  /// to[displacement] += factor * the change that from[leader] gives it.
-  void follow(double factor, std::span<const double> from, std::span<double> to) const;
+  /// to[d] += factor (dd/dv) from[v], for each displacement d of the solid and the velocity v at its node.
+  void add_displacements(double factor, std::span<const double> from, std::span<double> to) const;
 
   Equations& equations_;
   const Layout& layout_;

@@ -20,7 +20,8 @@ class SolidMatrix {
 
   /// Collective. Sets all entries to 0.
   void begin();
-  /// Adds the condensed block of an element, if that is the solid's. `sources` as in TraceMatrix.
+  /// Adds the Schur complement of an element, if that is the solid's. `sources` has TraceMatrix::source of each local
+  /// index.
   void add(const Element& element, std::span<const PetscInt> sources, ConstMatrix block);
   /// Collective. Adds the constraints, and assembles.
   void end();

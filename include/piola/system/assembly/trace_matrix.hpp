@@ -10,14 +10,15 @@
 
 namespace piola {
 
-/// The sparse matrix of the condensed system. A fixed unknown has a 1 on the diagonal and no other entry.
+/// The AIJ matrix of the condensed system. The row and column of a fixed unknown hold only a 1 on the diagonal.
 class TraceMatrix {
  public:
   /// Collective. Allocates exactly what the equations' elements need.
   explicit TraceMatrix(const Equations& equations);
 
   [[nodiscard]] Mat handle() const { return matrix_; }
-  /// The unknown that a column of an element depends on: a displacement's leader, or else itself.
+  /// The unknown of the condensed system that an element's column is added to: for a displacement of the solid the
+  /// velocity at its node, else the column itself.
   [[nodiscard]] PetscInt source(PetscInt column) const { return sources_[column]; }
 
   /// Collective. From now on it assembles the solid's MATIS too; see SolidMatrix.
@@ -27,22 +28,22 @@ class TraceMatrix {
 
   /// Collective. Sets all entries to 0.
   void begin();
-  /// Adds the part of an element's block that lies past its own unknowns.
+  /// Adds the rows and columns of an element's block that follow its interior unknowns.
   void add(const Element& element, ConstMatrix block);
   /// Collective. Adds the rows of the constraints, and assembles.
   void end();
 
  private:
-  /// The place of an unknown in the matrix; -1 if it has none or is fixed.
+  /// The global row and column of a local index; -1 if it has none or is fixed.
   [[nodiscard]] PetscInt place(PetscInt index) const;
-  /// As in the Layout, but a fixed unknown also ends a group.
+  /// As Layout::starts_group, but a fixed unknown also ends a group.
   [[nodiscard]] bool starts_group(PetscInt index) const;
   [[nodiscard]] Owned<Mat> create(MatType type) const;
-  /// The matrix with the pattern of each group's first row.
-  [[nodiscard]] Owned<Mat> outline() const;
+  /// A matrix with the nonzero pattern of each group's first row, and the other rows empty.
+  [[nodiscard]] Owned<Mat> group_pattern() const;
   void preallocate();
   [[nodiscard]] bool is_owned(PetscInt place) const;
-  /// With the columns in `order_`, which this rank must own.
+  /// Adds directly to the arrays of the diagonal block. The columns are those in `order_`, and this rank must own them.
   void add_to_owned_rows(const Element& element, ConstMatrix block);
 
   const Equations& equations_;
@@ -50,8 +51,8 @@ class TraceMatrix {
   std::vector<PetscInt> sources_;
   Owned<Mat> matrix_;
   std::optional<SolidMatrix> solid_;
-  Mat owned_block_ = nullptr;                    ///< the rows and columns of this rank
-  std::vector<std::pair<PetscInt, int>> order_;  ///< an element's columns by their places
+  Mat owned_block_ = nullptr;                    ///< the diagonal block: the rows and columns that this rank owns
+  std::vector<std::pair<PetscInt, int>> order_;  ///< an element's columns, as (global, in the block), ascending
   std::vector<PetscInt> rows_, columns_, offsets_;
   std::vector<double> values_;
 };

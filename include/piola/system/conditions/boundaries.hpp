@@ -12,31 +12,36 @@ namespace piola {
 
 class ManufacturedSolution;
 
-/// The conditions on the facets of one border that lie in the same groups. With none, a facet of the fluid is a wall
-/// and one of the solid is free.
+/// The boundary conditions of a set of facets: those that lie in the same groups and on the same Border (the fluid's
+/// outer boundary, the solid's, or the interface). With no condition, the fluid has a no-slip wall and the solid is
+/// free of traction.
 struct Rule {
   Border border = Border::fluid;
   int group_set = 0;
   std::int64_t facets = 0;  ///< on all ranks
   std::vector<const Condition*> conditions{};
 
-  // What those amount to.
+  // A summary of `conditions`.
   const DirichletData* dirichlet = nullptr;  ///< of the fluid's velocity or the solid's displacement
-  const Condition* inlet = nullptr;          ///< gives the values, where `dirichlet` is 0
-  const Condition* motion = nullptr;         ///< displaces the fluid's mesh
-  bool is_wall = false;                      ///< the fluid has the mesh's velocity
-  bool slip = false;
-  bool slides = false;  ///< the fluid's mesh slides along it
-  /// At a node that facets share, each component takes the Dirichlet data with the highest precedence, or the mean of
-  /// equal ones:
+  const Condition* inlet = nullptr;          ///< a -bc_flowrate; it gives the Dirichlet values, and `dirichlet` is 0
+  const Condition* motion = nullptr;         ///< gives the displacement of the fluid's mesh
+  bool is_wall = false;                      ///< no slip: the fluid has the mesh's velocity
+  bool slip = false;                         ///< the normal velocity is 0
+  bool slides = false;                       ///< the fluid's mesh slides along it
+  /// Which condition wins where two meet. At a node that facets share, each component takes the Dirichlet data with the
+  /// highest precedence, or the mean of those that have it:
   ///
-  ///     a moving wall > 0, as on a wall or a clamp > other given values > inlets, the first one first.
+  ///     4         a moving wall
+  ///     3         the value 0, as on a wall or a clamp
+  ///     2         other given values
+  ///     1 / n     an inlet that is the case's n-th condition, so the precedence also identifies the inlet
+  ///     0         no Dirichlet data
   ///
-  /// Slip constrains the directions that are left. A node of the interface is the solid's: there no condition of the
-  /// fluid acts, and the mesh follows the solid.
+  /// Slip then constrains the directions that are left. With continuous traces a node of the interface is the solid's:
+  /// no condition of the fluid acts there, and the mesh follows the solid.
   double precedence = 0;
 
-  /// Whether some component of the fluid's velocity is free, and no slip keeps it tangential.
+  /// Whether the fluid has a Neumann condition here, in at least one component, and no slip condition.
   [[nodiscard]] bool is_open() const {
     return border == Border::fluid && !slip && (dirichlet == nullptr || dirichlet->is_partial());
   }
@@ -53,7 +58,7 @@ class Boundaries {
   /// solution, if there is one, gives the conditions on all facets.
   Boundaries(const Case& setup, const Mesh& mesh, const std::shared_ptr<const ManufacturedSolution>& exact);
 
-  /// Those that have facets.
+  /// One for each set of facets that is not empty.
   [[nodiscard]] const std::vector<Rule>& rules() const { return rules_; }
   /// Null for a facet inside a region.
   [[nodiscard]] const Rule* rule_of(const Facet& facet) const;
@@ -76,7 +81,7 @@ class Boundaries {
 /// The groups of a rule's facets, for messages.
 std::string groups_text(const Mesh& mesh, const Rule& rule);
 
-/// What acts on them, for the summary of a run.
+/// The options that act on a rule's facets, for the summary of a run.
 std::string conditions_text(const Rule& rule);
 
 }  // namespace piola

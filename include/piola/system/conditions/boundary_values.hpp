@@ -16,7 +16,7 @@ class BoundaryValues {
   /// The constraints must outlive it.
   BoundaryValues(const Model& model, Regime regime, const Units& units, const Constraints& constraints);
 
-  /// Writes them into a first guess for a stage. A solid's are written as displacements.
+  /// Writes the data at the stage's time into its first guess. The solid's are written as displacements.
   void apply(LocalState& guess);
   /// True if a fluid's velocity is given where the mesh slides, so that it changes during a solve.
   [[nodiscard]] bool depend_on_mesh() const { return depend_on_mesh_; }
@@ -25,11 +25,13 @@ class BoundaryValues {
   [[nodiscard]] const std::vector<Inlet>& inlets() const { return inlets_; }
 
  private:
-  /// Gives one value for each of a side's entries.
+  /// Gives a value for each entry of Side::velocity.
   using SideValues = std::function<std::vector<double>(const Side&)>;
 
-  /// A local array with the values of the sides that win each Dirichlet entry of a border.
+  /// A local array in which each Dirichlet unknown of a border has the value of the side with the highest precedence
+  /// there, or the mean of several.
   [[nodiscard]] std::vector<double> assemble(Border border, const SideValues& values) const;
+  /// The data on a facet whose nodes lie at `positions`: their L2 projection, or else their values at the nodes.
   [[nodiscard]] std::vector<double> sample(const DirichletData& data, const Stage& stage,
                                            const std::vector<double>& positions, bool projected) const;
   /// A moving wall's mean velocity between two times.

@@ -7,18 +7,21 @@
 
 namespace piola {
 
-/// The velocity of a -bc_flowrate: u = amplitude shape + offset, along the normal. The amplitude gives the exact flow
-/// rate, counting also the nodes at the rim that other conditions set.
+/// The Dirichlet velocity of a -bc_flowrate, along the normal:
 ///
-/// The Womersley profile is one implicit step of developed flow in a long duct of the section,
+///     u = amplitude * shape + offset.
+///
+/// The amplitude makes the flow rate exact, counting the nodes on the rim whose values other conditions set. The offset
+/// is 0 except for the Womersley profile. That is one implicit time step of developed flow in a long duct of the same
+/// section,
 ///
 ///     rho dw/dt - mu Laplace(w) = G(t),
 ///
-/// from the history of the inlet's own velocity. The shape answers the pressure gradient G, and the offset that
-/// history.
+/// where the shape is the response to the pressure gradient G, and the offset the response to the inlet's past
+/// velocity.
 class Inlet {
  public:
-  /// One side's entries.
+  /// The inlet on one facet. The arrays are laid out like Side::velocity.
   struct Piece {
     const Side* side;
     std::vector<double> shares;             ///< Constraints::share
@@ -41,24 +44,25 @@ class Inlet {
 
  private:
   [[nodiscard]] double flow_rate(const LocalState& state) const;
-  /// Collective. A local array with a field of the section times the normal at the inlet's own entries.
+  /// Collective. A local array with `field` times the normal at the unknowns that this inlet sets.
   [[nodiscard]] std::vector<double> along_normal(const std::vector<double>& field, const LocalState& state) const;
 
   const Model& model_;
   const Condition& condition_;
   Regime regime_;
-  Section section_;
+  InletSection section_;
   std::vector<Piece> pieces_;
-  std::vector<PetscInt> own_;  ///< the entries that it sets, also those of other ranks' sides
+  std::vector<PetscInt> own_;  ///< the local indices that it sets, also those on other ranks' facets
   PetscInt amplitude_ = -1;
   std::vector<double> profile_, memory_;  ///< fields of the section, for the shape and the offset
   double shear_per_flow_ = 0;  ///< the mean square of the developed profile's shear rate, at a flow rate of 1
 };
 
-/// The flow out through a side whose nodes lie at `positions` is the sum of these times its velocity's entries.
+/// The integrals <n, zb> over a side whose nodes lie at `positions`. Their product with the velocity trace is the
+/// outflow.
 std::vector<double> flux_weights(const Model& model, const Side& side, const std::vector<double>& positions);
 
-/// The velocity at an entry of a side. In a static solve the solid's unknown stands for something else.
+/// The velocity at entry `a` of a side. In a static problem the solid's is 0, and its unknown holds a displacement.
 inline double velocity_at(const Model& model, Regime regime, const LocalState& state, const Side& side, int a) {
   return is_static(regime) && model.is_solid_node(side, a) ? 0 : state.values[side.velocity[a]];
 }

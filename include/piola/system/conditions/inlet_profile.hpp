@@ -7,14 +7,15 @@
 
 namespace piola {
 
-/// The section of an inlet as meshed, on which developed flow is found. Its fields are continuous, 0 at the walls and
-/// free along slip boundaries. They are stored for each of `sides()` in turn, as the values at its nodes.
-class Section {
+/// The cross-section of an inlet, on the initial mesh, with continuous finite elements for the profile of developed
+/// flow. The profile is 0 at walls, and has a natural condition at slip boundaries. A field is stored as its values at
+/// the nodes of each of `sides()` in turn.
+class InletSection {
  public:
   /// Collective.
-  Section(const Model& model, const Condition& inlet);
+  InletSection(const Model& model, const Condition& inlet);
 
-  /// This rank's.
+  /// The inlet's facets on this rank.
   [[nodiscard]] const std::vector<const Side*>& sides() const { return sides_; }
   /// False if the section has no wall, or no node off the walls. Developed flow is then flat.
   [[nodiscard]] bool has_profile() const { return has_profile_; }
@@ -24,7 +25,7 @@ class Section {
  private:
   const Model& model_;
   std::vector<const Side*> sides_;
-  std::vector<PetscInt> numbers_;  ///< of the nodes, through all ranks; -1 on a wall
+  std::vector<PetscInt> numbers_;  ///< the global row of each node of each side; -1 on a wall
   PetscInt owned_ = 0;
   bool has_profile_ = false;
 };

@@ -28,8 +28,8 @@ class FluidLoad {
  private:
   const Model* model_;
   Point about_{};
-  std::vector<PetscInt> cells_;  ///< those that have a share
-  std::vector<double> shares_;   ///< of the force on each node of each of their facets
+  std::vector<PetscInt> cells_;  ///< those with a trace node on the surface
+  std::vector<double> shares_;   ///< the weight of the residual at each node of each of their facets
 };
 
 }  // namespace piola

@@ -17,7 +17,7 @@ struct Compression {
   PetscInt cell = -1;       ///< on the ranks that have a cell with that ratio
 };
 
-/// What tells whether a step can be trusted.
+/// The diagnostics of a step.
 struct Health {
   double div_l2 = 0;        ///< the L2 norm of div u over the moved fluid
   double min_jacobian = 1;  ///< the least ratio of a cell's moved to its initial volume
@@ -43,7 +43,7 @@ struct FluidSide {
   bool inner;  ///< the other side is fluid too
 };
 
-/// Collective. Those of the groups' facets. Throws an input error if there is none on any rank.
+/// Collective. The sides of the fluid on the groups' facets. Throws an input error if there is none on any rank.
 std::vector<FluidSide> fluid_sides(const Mesh& mesh, const GroupNames& groups);
 
 /// The numbers of the history that are integrals or extrema. All calls are collective and give every rank the result.

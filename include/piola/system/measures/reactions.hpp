@@ -6,9 +6,9 @@
 
 namespace piola {
 
-/// Collective. The force that the constraints and supports on the solid's facets in the selected group sets exert on
-/// it. That of a constraint is the residual in the directions that it holds. Facets that share a node, and hold it in
-/// the same direction, take equal shares.
+/// Collective. The reaction force on the solid from the Dirichlet conditions and elastic supports of the selected group
+/// sets. That of a Dirichlet or slip condition is the unconstrained residual, in the constrained directions. Facets
+/// that constrain a shared node in the same direction take equal shares.
 Point reaction(const Equations& equations, const LocalState& state, const std::vector<bool>& group_sets);
 
 }  // namespace piola

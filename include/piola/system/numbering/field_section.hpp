@@ -17,7 +17,7 @@ class FieldSection {
   struct Field {
     std::string name;
     int components;
-    PointNumbers nodes;  ///< on each point; the same on all ranks that hold the point
+    PointNumbers nodes;  ///< the number of nodes on each point; the same on all ranks that hold the point
   };
 
   /// Collective. `owned` lists this rank's own points in the order of their unknowns.
@@ -30,10 +30,11 @@ class FieldSection {
   /// The number of a field's unknowns on a point, and the local offset of the first.
   [[nodiscard]] PetscInt count(PetscInt point, int field) const;
   [[nodiscard]] PetscInt offset(PetscInt point, int field) const;
-  /// The number that the global vector gives to this rank's first unknown.
+  /// The index of this rank's first unknown in the global vector.
   [[nodiscard]] PetscInt global_start() const { return global_start_; }
 
-  /// Collective. For each ghost, its owner and its offset there plus that rank's `shift`.
+  /// Collective. The roots of a star forest for the ghosts: each one's owner, and its offset there plus the `shift`
+  /// that the owner passes.
   [[nodiscard]] std::vector<PetscSFNode> ghost_sources(PetscInt shift) const;
 
  private:

@@ -16,30 +16,38 @@ namespace piola {
 
 enum class Traces;
 
+/// The kinds of unknown, with their symbols in docs/method.md. The first five form the condensed system.
 enum class Unknown : std::uint8_t {
-  fluid_trace,
-  pressure_trace,
-  solid_trace,  ///< a velocity; on the interface the fluid shares it
-  mesh,
+  fluid_trace,     ///< ub
+  pressure_trace,  ///< pb
+  solid_trace,     ///< vb; on the interface it is also the fluid's ub
+  mesh,            ///< eta
   lumped,
-  fluid_cell,
-  pressure_cell,
-  solid_cell,
-  displacement,  ///< the solid's, in a cell or on a facet; it follows from the velocity at its node
+  fluid_cell,     ///< U, the velocity before the Piola map
+  pressure_cell,  ///< p
+  solid_cell,     ///< v
+  displacement,   ///< d and db, which follow from the velocity at the same node by the time integrator's formula
   none
 };
 
 class FieldSection;
 
-/// Where each unknown lives. Two sections on the DMPlex number them: that of the condensed system, and that of the
-/// unknowns which condensation eliminates. A local array holds, in this order:
+/// The numbering of the unknowns. The DMPlex carries two PetscSections: one for the condensed system (traces, mesh
+/// displacement and lumped unknowns), and one for the unknowns that static condensation eliminates. A "local array" has
+/// a number for each unknown that this rank sees, as a PETSc local vector does, and a "local index" is a place in it:
 ///
 ///     owned, condensed | owned, eliminated | ghosts | one slot that stays 0
 ///
-/// The first two parts are this rank's share of the state; the first is its share of the condensed system. A point's
-/// unknowns are adjacent, pressures before velocities, and a node's components are adjacent. With facet traces a
-/// velocity trace belongs to one facet. With continuous traces it belongs to a node that several facets share, and it
-/// is the solid's if any of them is. Every rank holds all lumped unknowns, most of them as ghosts.
+/// The first two parts are this rank's part of the state vector, and the first is its part of the condensed system.
+/// With facet traces a velocity trace belongs to one facet. With continuous traces it belongs to a node that several
+/// facets share, and it is the solid's if any of them is. Every rank holds all lumped unknowns, most of them as ghosts.
+///
+/// Other code relies on these invariants, which debug builds assert:
+///
+///     1. The components of a node are adjacent, and so are the nodes of a DMPlex point.
+///     2. On a fluid cell, and on a facet with facet traces, the velocities directly follow the pressures. Static
+///        condensation takes the first as one block, and the block factorisations the second.
+///     3. A displacement of the solid has the same owner as the velocity at its node.
 class Layout {
  public:
   enum Field : int { velocity, pressure, mesh_motion, displacement };
@@ -57,9 +65,11 @@ class Layout {
   /// The DMPlex with the section of the condensed system.
   [[nodiscard]] DM dm() const;
 
+  /// How many unknowns this rank owns: of the condensed system, and in all.
   [[nodiscard]] PetscInt trace_count() const { return trace_count_; }
   [[nodiscard]] PetscInt state_count() const { return state_count_; }
-  /// Stands in for an unknown that a closure lacks. It reads as 0, and what is added to it is dropped.
+  /// The local index of an unknown that does not exist, such as the displacement of a fixed mesh. It reads as 0, and
+  /// what is added to it is dropped.
   [[nodiscard]] PetscInt zero_slot() const { return local_count() - 1; }
   [[nodiscard]] PetscInt local_count() const { return static_cast<PetscInt>(kinds_.size()); }
   [[nodiscard]] int lumped_count() const { return static_cast<int>(lumped_.size()); }
@@ -67,33 +77,34 @@ class Layout {
   [[nodiscard]] Unknown kind(PetscInt index) const { return kinds_[index]; }
   /// The row of the condensed system, or -1 for an unknown that has none.
   [[nodiscard]] PetscInt global(PetscInt index) const { return global_[index]; }
-  /// True for the first of a facet's own velocities or pressures, of a shared node's components, and for a lumped
-  /// unknown. The rows up to the next such one have the same pattern.
+  /// Whether an unknown is the first of a group: consecutive rows with the same nonzero pattern, as in PETSc's inodes.
+  /// The groups are a facet's pressures, its velocities with facet traces, the components of a shared node, and each
+  /// lumped unknown.
   [[nodiscard]] bool starts_group(PetscInt index) const { return starts_group_[index]; }
   [[nodiscard]] PetscInt lumped(int number) const { return lumped_[number]; }
-  /// Of a field on a DMPlex point; -1 if it has none there.
+  /// The local index of a field's first unknown on a DMPlex point; -1 if it has none there.
   [[nodiscard]] PetscInt first(PetscInt point, Field field) const;
   /// The local indices of the velocity, pressure or solid's displacement on a facet of a cell, node by node in the
   /// order of the facet's basis. The cell may lie in either region, as long as the facet has that field.
   [[nodiscard]] std::vector<PetscInt> on_facet(PetscInt cell, int facet, Field field) const;
-  /// As CellSizes lays it out; for a solid cell the velocities, then the displacements. It lists the traces facet by
-  /// facet, so continuous ones repeat.
+  /// The local indices of all unknowns of a cell and its facets, in the order of CellSizes; for a solid cell the
+  /// velocities, then the displacements. Traces are listed facet by facet, so continuous ones repeat.
   [[nodiscard]] std::span<const PetscInt> closure(PetscInt cell) const {
     return {closures_.data() + closure_starts_[cell], closures_.data() + closure_starts_[cell + 1]};
   }
-  /// Ghosts included.
+  /// For all of the solid's nodes on this rank, ghosts included.
   [[nodiscard]] const std::vector<DisplacementPair>& displacement_pairs() const { return displacement_pairs_; }
 
-  /// Collective, on local arrays. Copies the owners' values to the ghosts.
+  /// Collective. Copies the owners' entries of a local array to their ghosts, like DMGlobalToLocal.
   void update_ghosts(std::span<double> local) const;
-  /// Collective. Combines the ghosts' values into their owners'.
+  /// Collective. Reduces the ghosts' entries into their owners', like DMLocalToGlobal.
   void reduce_ghosts(std::span<double> local, MPI_Op operation = MPI_SUM) const;
   /// Collective. Both in turn, so that every rank has the result.
   void combine(std::span<double> local, MPI_Op operation = MPI_SUM) const;
 
   /// Marks an entry of a local array that this rank has not written.
   static constexpr double unset = std::numeric_limits<double>::lowest();
-  /// Collective. Gives each unknown the value that some rank has written, or else 0.
+  /// Collective. Gives each unknown, on all ranks, the value that some rank has written, or 0 if it is `unset` on all.
   void settle(std::span<double> local) const;
 
  private:

@@ -8,14 +8,15 @@ namespace piola {
 
 struct Model;
 
-/// Collective. A model's lumped unknowns: those of its conditions, of its circuit, of its coupled inlets and of its
-/// chambers. It needs the sides and the chambers, but not the layout.
+/// Collective. The unknowns that belong to no point of the mesh: those of the boundary conditions (such as a
+/// Windkessel's pressures), of the circuit, of the coupled inlets and of the volume constraints. It needs the model's
+/// sides and chambers, but not its layout.
 ///
-/// An inlet is coupled if its values depend on the unknowns: its flow rate uses the circuit, or its section moves with
-/// the solution. The factor on its profile is then the unknown "<group>.flow".
+/// An inlet is "coupled" if its velocity depends on the solution: its flow rate uses the circuit, or its section moves.
+/// The amplitude of its profile is then the unknown "<group>.flow".
 std::vector<LumpedUnknown> list_lumped(const Model& model);
 
-/// The physical values of a scaled 1.
+/// The units of a lumped unknown and of its equation: the physical values that the solver sees as 1.
 struct LumpedScale {
   double unknown, equation;
 };

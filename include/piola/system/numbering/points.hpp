@@ -10,22 +10,22 @@ namespace piola {
 /// A number for each point of a mesh's DMPlex.
 using PointNumbers = std::vector<PetscInt>;
 
-/// Zeros.
+/// A 0 for each point.
 PointNumbers numbers_on_points(const Mesh& mesh);
-/// Collective. Combines the numbers that different ranks hold for the same point.
+/// Collective. Reduces the numbers that different ranks hold for the same point, and gives all of them the result.
 void combine_on_points(const Mesh& mesh, PointNumbers& numbers, MPI_Op operation);
 /// The rank that owns each point.
 std::vector<int> point_owners(const Mesh& mesh);
 /// The points that this rank owns. Facets and vertices are in reverse Cuthill-McKee order, which suits ILU.
 std::vector<PetscInt> owned_points(const Mesh& mesh);
 
-/// Unknowns on points, numbered through all ranks.
+/// A global numbering of unknowns that lie on DMPlex points, for the small auxiliary problems.
 struct PointNumbering {
   /// Collective. All ranks must agree on the `counts`. This rank gets `extra` more unknowns at its end.
   PointNumbering(const Mesh& mesh, const PointNumbers& counts, PetscInt extra = 0);
 
   PointNumbers first;  ///< each point's first unknown; -1 where it has none
-  PetscInt start = 0;  ///< of this rank's own
+  PetscInt start = 0;  ///< the global index of the first that this rank owns
   PetscInt owned = 0;
 };
 

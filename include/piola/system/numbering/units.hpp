@@ -8,19 +8,23 @@
 
 namespace piola {
 
-/// The scaling under which the solvers see unknowns and equations. It brings the diagonal near 1 with one number a
-/// field, so that a norm weighs all fields alike and does not depend on the user's units.
+/// The diagonal scaling under which the solvers see the system: they solve E F(S x) = 0 for x, with S =
+/// diag(`unknowns`) and E = diag(`equations`).
+///
+/// A velocity's unit is 1 / sqrt(a), where a estimates the diagonal of its trace's equation. The pressure's unit is the
+/// inverse of the flow rate of that velocity through a facet. So the Jacobian's leading entries are near 1, a norm
+/// weighs all fields alike, and nothing depends on the user's units.
 struct Units {
   /// Collective.
   Units(const Model& model, Regime regime);
 
-  /// Each lumped unknown has its own, in `unknowns`.
+  /// The unit of a kind of unknown. Lumped unknowns and the fluid cells' velocities each have their own, in `unknowns`.
   [[nodiscard]] double of(Unknown kind) const { return by_kind[static_cast<int>(kind)]; }
 
   double time = 1;        ///< the step asked for, or in a steady run the time that a shear wave needs to cross the body
   double fluid_size = 1;  ///< of a typical fluid cell
   std::array<double, static_cast<int>(Unknown::none) + 1> by_kind{};
-  /// Local arrays: the physical value of a scaled 1, and the factor on the equation.
+  /// Local arrays: the unit of each unknown, and the factor on its equation.
   std::vector<double> unknowns, equations;
 };
 

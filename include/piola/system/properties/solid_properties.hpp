@@ -11,11 +11,12 @@
 
 namespace piola {
 
-/// What the solid is made of at each point of this rank's cells. A uniform material is stored once.
+/// The solid's material parameters and fibre directions at the quadrature points of this rank's cells. A uniform
+/// material is stored once.
 class SolidProperties {
  public:
-  /// Collective. Throws an input error for an impossible value anywhere. Points the model's `materials` to settings
-  /// whose typical values are those on the mesh.
+  /// Collective. Throws an input error for an inadmissible value anywhere. Redirects Model::materials to its own copies
+  /// of the settings, in which a parameter that varies has its geometric mean.
   static std::shared_ptr<const SolidProperties> evaluate(Model& model);
 
   /// Collective.

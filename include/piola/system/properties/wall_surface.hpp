@@ -17,7 +17,7 @@ class WallSurface {
 
   /// The unit normal, into the solid, at the point of the surface that is closest to `x`.
   [[nodiscard]] Point normal_near(const Point& x) const;
-  /// Of a cylinder whose normal turns as fast, in the mean; infinite for a plane.
+  /// The radius of a cylinder whose normal turns as fast as this surface's does in the mean; infinite for a plane.
   [[nodiscard]] double mean_radius() const;
 
  private:

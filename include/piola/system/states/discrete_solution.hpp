@@ -7,8 +7,8 @@ namespace piola {
 
 struct NodalFields;
 
-/// A copy of one state of some Equations, which must outlive it. A pressure that only its gradient determines has the
-/// mean 0.
+/// A copy of one state of the Equations, which must outlive it. Where the pressure is determined only up to a constant,
+/// its mean is 0.
 class DiscreteSolution final : public Solution {
  public:
   /// Collective. The time derivatives are those of the equations' present stage.
@@ -39,8 +39,8 @@ class DiscreteSolution final : public Solution {
   /// normal part stays the cell's: that is what the mass equation holds at 0, and the trace is tangential only at
   /// nodes.
   void set_traces(PetscInt cell, int facet, const double* basis, FacetValues& value) const;
-  /// At the nodes of the pressure's basis. It also prepares those of the `likely_next` cells, in ascending order, that
-  /// follow this one.
+  /// The viscous stress T at the nodes of the pressure's basis. It also caches that of the next few cells in
+  /// `likely_next`, which must ascend.
   [[nodiscard]] const Tensor* viscous_stress(PetscInt cell, std::span<const PetscInt> likely_next) const;
 
   const Equations* equations_;

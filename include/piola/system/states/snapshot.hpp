@@ -12,7 +12,7 @@ namespace piola {
 struct Model;
 enum class Region : std::uint8_t;
 
-/// One state in a form that no partition changes.
+/// One state, in a form that does not depend on the partition.
 struct StoredState {
   double time = 0;
   /// For each of this rank's cells in turn its closure: `Snapshot::fluid_width` or `solid_width` numbers in physical
@@ -22,7 +22,7 @@ struct StoredState {
   std::map<std::string, double> lumped;
 };
 
-/// All that the time stepper needs to go on.
+/// The contents of a checkpoint: all that the time integrator needs to continue.
 struct Snapshot {
   bool steady = false;
   std::int64_t step = 0;
@@ -53,12 +53,12 @@ struct Handover {
   std::vector<std::string> carried, dropped, begun;
 };
 
-/// Stands for the group of an outlet in a checkpoint that numbers its outlets and does not name them.
+/// The name of an outlet's group in a checkpoint of format 1, which numbers its outlets and does not name them.
 inline std::string numbered_outlet(std::size_t number) { return '#' + std::to_string(number + 1); }
 
 // Between stored states and local arrays in physical units. All collective.
 
-/// With the widths, and no state yet.
+/// A snapshot with the model's closure widths, and no state yet.
 Snapshot empty_snapshot(const Model& model);
 StoredState pack_state(const Model& model, std::span<const double> values, double time);
 /// Lumped unknowns that the stored state lacks start as in a new run.

@@ -9,8 +9,8 @@
 
 namespace piola {
 
-/// Up to `lane_count` cells, whose data it moves between local arrays and the lanes of Packs. The last cell fills the
-/// lanes that are left over.
+/// Up to `lane_count` cells that a kernel computes at once, one in each SIMD lane of a Pack. It gathers their data from
+/// local arrays. The last cell is repeated in the lanes that are left over.
 class CellBatch {
  public:
   /// The cells of a list from `first` on.

@@ -8,10 +8,16 @@
 
 namespace piola {
 
-/// The velocity of the inlets whose amplitude a is an unknown: u - a shape - offset = 0 at each of their own entries.
+/// The equations of an inlet whose amplitude a is an unknown (see Inlet). With the inflow Q, they are
 ///
-/// The amplitude's equation is <u.n, 1> + Q = 0. It is written as (a - Q) - <u.n, 1> + weights.(u - offset), of which
-/// this term adds the last part. That differs by a sum of the equations above, and has 1 on the diagonal.
+///     u - a shape - offset = 0     at each unknown that the inlet sets, in the place of its momentum equation
+///     <u.n, 1> + Q = 0             for a
+///
+/// The second has no diagonal entry, so a sum of the first is added to it. It becomes
+///
+///     (a - Q) - <u.n, 1> + weights.(u - offset) = 0,
+///
+/// whose parts come from LumpedEquations, from Surfaces and from this term.
 class CoupledInlets final : public Term {
  public:
   /// The inlets must outlive it.
@@ -32,11 +38,12 @@ class CoupledInlets final : public Term {
   };
 
   int width_;
-  double stiffness_;  ///< makes a force of a velocity, with 1 on the scaled diagonal
+  double stiffness_;  ///< the factor on the first equation that gives it 1 on the scaled diagonal
   std::vector<InletSide> sides_;
 };
 
-/// A term without its share of the equations that CoupledInlets replaces. The constraints must outlive it.
+/// `term`, with zeros in the momentum equations that CoupledInlets replaces. It clears those entries of the whole
+/// residual, so it must be evaluated before CoupledInlets. The constraints must outlive it.
 std::shared_ptr<Term> without_coupled_inlets(std::shared_ptr<Term> term, const Constraints& constraints);
 
 }  // namespace piola

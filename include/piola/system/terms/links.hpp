@@ -6,7 +6,13 @@
 
 namespace piola {
 
-/// The small linear equations: the mesh follows the interface, and the open constant in a chamber's pressure is fixed.
+/// Two kinds of linear equation. At each mesh node on the interface, the mesh follows the solid:
+///
+///     sum of (eta - db) over the interface facets at the node = 0.
+///
+/// In a Chamber whose pressure has a free constant, the mass equations sum to the net flow through the boundary, which
+/// is 0. So one of them is redundant, and a term added to those of one facet must vanish at the solution. That term is
+/// the pressure at one node, or the change of the enclosed volume.
 class Links final : public Term {
  public:
   Links(const Model& model, Regime regime, const Units& units);

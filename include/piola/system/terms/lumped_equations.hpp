@@ -5,7 +5,11 @@
 
 namespace piola {
 
-/// LumpedUnknown::residual, for the lumped unknowns that this rank owns.
+/// The algebraic or ordinary differential equation of each lumped unknown y_i that this rank owns,
+///
+///     r_i(t, y, dy/dt) + integrals over facets = 0.
+///
+/// This term adds r_i, which is LumpedUnknown::residual. Surfaces adds the integrals.
 class LumpedEquations final : public Term {
  public:
   explicit LumpedEquations(const Model& model);

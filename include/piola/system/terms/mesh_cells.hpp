@@ -7,8 +7,14 @@
 
 namespace piola {
 
-/// The extension of the boundary's displacement into the fluid's mesh, at the nodes that are not on the interface.
-/// It is scaled so that its residual is a displacement.
+/// The equation of the mesh's displacement eta, on the initial fluid region. For all nodal test functions m that vanish
+/// on the interface,
+///
+///     harmonic    c (kappa grad eta, grad m) = 0
+///     elastic     c (kappa (grad eta + grad eta^T + 1.5 I div eta), grad m) = 0
+///
+/// kappa is -ale_weight. The constant c brings the diagonal near 1, so that the residual is a displacement. Links has
+/// the equations of the nodes on the interface.
 class MeshCells final : public Term {
  public:
   /// Collective.
@@ -30,9 +36,9 @@ class MeshCells final : public Term {
   double scale_ = 1;
   BodyForce source_;
   std::unique_ptr<MeshKernel> kernel_;
-  std::vector<PetscInt> equations_;  ///< of each cell's nodes
-  std::vector<Pack> weights_;        ///< by batch, as is the next
-  std::vector<bool> straight_;
+  std::vector<PetscInt> equations_;  ///< each element's rows; the zero slot on the interface
+  std::vector<Pack> weights_;        ///< c kappa, by batch
+  std::vector<bool> straight_;       ///< by batch
   std::vector<double> loads_;
   MeshBatch batch_;
   BatchCursor cursor_;

@@ -11,8 +11,12 @@ namespace piola {
 
 class SolidProperties;
 
-/// The solid's equations in its cells: those of SolidKernel, less the body force and the weight. The rows of an element
-/// are its velocities, and the columns its displacements.
+/// The solid's momentum equation, summed over its initial cells. For the test functions z and zb,
+///
+///     (rho_s (dv/dt - g), z) + (S, grad z) - <S n, z - zb> + <mu_s s (d - db), z - zb> - (f_s, z)
+///
+/// physics/solid.hpp defines the stress S and adds the viscous terms. An element's rows are its velocities, and its
+/// columns its displacements, which Jacobian turns into velocities by the chain rule.
 class SolidCells final : public Term {
  public:
   SolidCells(const Model& model, Regime regime);
@@ -33,7 +37,7 @@ class SolidCells final : public Term {
  private:
   void list_distinct_unknowns();
   void find_gravity(const Stage& stage);
-  /// Its fields last until the next call.
+  /// Gathers an element's data for the kernel. The arrays that it points to last until the next call.
   SolidCell load(const LocalState& state, PetscInt number);
 
   const Model& model_;

@@ -8,7 +8,13 @@
 
 namespace piola {
 
-/// The surface laws, with one element for each law on each facet.
+/// The integrals over facets: the Neumann and Robin conditions, the scheme's own terms on open and slip boundaries, and
+/// the flow rates, volumes and mean pressures that lumped unknowns need. A SurfaceLaw on a facet is one element, and
+/// adds
+///
+///     <force, zb> + <mass, qb>,    and <integrand, 1> to the equation of a lumped unknown.
+///
+/// physics/boundary_laws.hpp and the files of src/input/conditions state each law.
 class Surfaces final : public Term {
  public:
   /// Collective.
@@ -30,8 +36,8 @@ class Surfaces final : public Term {
     const Side* side;
     SurfaceLaw law;
     bool is_support;
-    /// As the kernel has them. The pressures are among the columns whether or not the law reads them, so that
-    /// subdomains which grow through an outlet's equation get its facets whole.
+    /// In the order of SurfaceKernel. The facet's pressures are among the columns even if the law does not read them.
+    /// So an overlapping subdomain that reaches a facet through an outlet's equation gets all of its unknowns.
     std::vector<PetscInt> rows, columns;
   };
 
@@ -40,7 +46,7 @@ class Surfaces final : public Term {
   void add_solid_laws(const Side& side, Regime regime);
   void add_measure(const Circuit::Measure& measure);
   SurfaceFacet gather_facet(const LocalState& state, const Load& load);
-  /// It lasts until the next call.
+  /// The result lasts until the next call.
   const std::vector<double>& residual_of(const LocalState& state, const Load& load);
 
   const Model& model_;

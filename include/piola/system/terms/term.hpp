@@ -10,27 +10,27 @@
 
 namespace piola {
 
-/// The equations and the unknowns that a block of the Jacobian couples, as indices of local arrays. It holds all
-/// components of a node, one after the other.
+/// The equations (rows) and unknowns (columns) of one dense block of the Jacobian, as local indices. Each group of the
+/// Layout among the rows is listed whole and in order.
 struct Element {
   std::span<const PetscInt> rows, columns;
-  int own = 0;  ///< how many of the first rows and columns belong to it alone, and are condensed
+  int own = 0;  ///< the first `own` rows and columns are interior unknowns, which static condensation eliminates
 };
 
 struct Residual {
-  std::vector<double> rows;   ///< a local array, in physical units
-  PetscInt folded_cell = -1;  ///< one that has turned inside out
+  std::vector<double> entries;  ///< a local array, in physical units
+  PetscInt folded_cell = -1;    ///< a cell that has inverted, if any
 };
 
-/// One rank's share of one part of the equations, in physical units and without constraints. It never communicates
-/// after its construction.
+/// One term of the weak form, summed over this rank's cells or facets, in physical units and without the Dirichlet
+/// conditions. It never communicates after its construction.
 class Term {
  public:
   virtual ~Term() = default;
 
   /// For the profile that -log_view prints.
   [[nodiscard]] virtual const char* name() const = 0;
-  /// Called once a stage, for what does not depend on the unknowns.
+  /// Called before each nonlinear solve, to compute what does not depend on the unknowns.
   virtual void begin(const Stage& /*stage*/) {}
   virtual void add_residual(const LocalState& state, Residual& residual) = 0;
 
