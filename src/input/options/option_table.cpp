@@ -43,20 +43,30 @@ std::vector<OptionSection> discretization_options() {
             {"ale_model", "elastic|harmonic", "mesh motion", "elastic"},
             {"ale_weight", "EXPR", "the mesh's stiffness; may use distance and volume", "1/distance"},
             {"ale_slide", "GROUPS", "flat fluid boundaries, such as outlets, along which the mesh slides"},
-            {"shape_derivatives", "on|off", "the mesh motion's effect on the fluid, in the Jacobian", "on"}}}};
+            {"shape_derivatives", "on|off", "include the mesh motion's effect on the fluid in the Jacobian", "on"}}}};
 }
 
 std::vector<OptionSection> solver_options() {
   return {
       {"Solvers (PETSc's options; all others work too)",
-       {{"pc_type", "frontal|lu|fieldsplit|mg", "direct; MUMPS; split in solid, mesh, fluid; two levels", "frontal"},
-        {"pc_fieldsplit_blocks", "LIST", "other splits, such as coupled,wall,mesh", "solid,mesh,fluid"},
+       {{"pc_type", "frontal|lu|fieldsplit|mg", "direct; MUMPS; split in blocks; two levels", "chosen for the case"},
+        {"pc_fieldsplit_blocks", "LIST", "the blocks of -pc_type fieldsplit, such as coupled,wall,mesh",
+         "solid,mesh,fluid"},
+        {"pc_frontal_precision", "single|double", "how -pc_type frontal stores its factor",
+         "double, if you name the type"},
+        {"pc_pieces_cells", "N", "cells in each direct solve of the smoother -pc_type pieces", "100"},
+        {"pc_asm_subdomain_size", "N", "rows in each subdomain of -pc_asm_dm_subdomains", "4000"},
+        {"mat_type", "view|aij", "a split's blocks: read in place where the solver can, or copied", "view"},
         {"snes_rtol", "X", "relative tolerance of Newton's method", "1e-6; steady 1e-10"},
-        {"snes_jacobian_cost", "N", "iterations that a new Jacobian is worth; 0 never keeps one"},
-        {"ksp_rtol", "X", "relative tolerance of the linear solver"},
+        {"snes_jacobian_cost", "N", "iterations that a new Jacobian is worth; 0 never keeps one", "8 to 60; steady 0"},
+        {"ksp_rtol", "X", "relative tolerance of the linear solver", "what Newton's method needs"},
         {"ts_adapt_type", "none|basic", "fixed steps, or steps that control the error", "none"},
+        {"ts_rtol", "X", "relative error of such a step", "1e-4"},
         {"snes_monitor", "", "print Newton's residuals"},
         {"ksp_monitor", "", "print the linear solver's residuals"},
+        {"ksp_view", "", "print the tree of linear solvers"},
+        {"dm_view", "", "print the distributed mesh"},
+        {"dm_petscsection_view", "", "print the unknowns on each point of the mesh"},
         {"log_view", "", "print where the time went"}},
        OptionSection::Role::remark}};
 }
