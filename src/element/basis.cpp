@@ -10,9 +10,10 @@ namespace {
 Point lattice_factor(int degree, int count, double s) {
   Point factor{1, 0, 0};
   for (int j = 0; j < count; ++j) {
-    const double slope = static_cast<double>(degree) / (j + 1);
+    const double derivative = static_cast<double>(degree) / (j + 1);
     const double value = (degree * s - j) / (j + 1);
-    factor = {factor[0] * value, factor[1] * value + factor[0] * slope, factor[2] * value + 2 * factor[1] * slope};
+    factor = {factor[0] * value, factor[1] * value + factor[0] * derivative,
+              factor[2] * value + 2 * factor[1] * derivative};
   }
   return factor;
 }
@@ -85,6 +86,20 @@ Tensor Basis::hessian(int node, const Point& xi) const {
     for (int b = 0; b < dim_; ++b) result[a][b] = along(a + 1, b + 1) - along(a + 1, 0) - along(0, b + 1) + along(0, 0);
   }
   return result;
+}
+
+std::vector<int> number_trace_nodes(int dim, int order, bool continuous) {
+  const Basis basis(dim, order);
+  std::vector<int> at_cell_node(basis.size(), -1);
+  std::vector<int> numbers;
+  int count = 0;
+  for (int facet = 0; facet <= dim; ++facet) {
+    for (const int node : basis.facet_nodes(facet)) {
+      if (!continuous || at_cell_node[node] < 0) at_cell_node[node] = count++;
+      numbers.push_back(at_cell_node[node]);
+    }
+  }
+  return numbers;
 }
 
 Point facet_to_cell(int dim, int facet, const Point& on_facet) {

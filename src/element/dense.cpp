@@ -20,8 +20,8 @@ void copy_rows(MatrixView<const From> from, MatrixView<To> to) {
   }
 }
 
-/// Gauss-Jordan inversion with partial pivoting, in place, a register's width of columns at a time. The steps on those
-/// columns leave in them the matrix that does the same steps to all others, which one pass then applies.
+/// Blocked Gauss-Jordan inversion with partial pivoting, in place. A panel is as many columns as a vector register
+/// holds. Eliminating within it leaves there the multipliers, which one pass then applies to all other columns.
 class Inversion {
  public:
   void operator()(Matrix A) {
@@ -56,7 +56,7 @@ class Inversion {
   }
 
  private:
-  /// One step on the panel. The pivot's column takes that of the inverse.
+  /// One elimination step within the panel. The pivot's column is overwritten by that of the inverse.
   template <int lane>
   void pivot_on(int k) {
     Lanes* panel = panel_.data();
@@ -74,9 +74,9 @@ class Inversion {
     const double inverse = 1 / pivot_row[lane];
     pivot_row[lane] = 1;
     pivot_row *= inverse;
-    Lanes hole = Lanes{} + 1;
-    hole[lane] = 0;
-    for (int r = 0, count = size_; r < count; ++r) panel[r] = hole * panel[r] - panel[r][lane] * pivot_row;
+    Lanes mask = Lanes{} + 1;
+    mask[lane] = 0;
+    for (int r = 0, count = size_; r < count; ++r) panel[r] = mask * panel[r] - panel[r][lane] * pivot_row;
     panel[k] = pivot_row;
   }
 
@@ -150,14 +150,15 @@ void eliminate(Matrix block, Matrix inverse, Matrix response) {
   const int width = response.columns;
   copy(block.block(0, 0, own, own), inverse);
   invert(inverse);
-  // The first unknowns may meet none of the others, as a fluid cell's pressures do.
-  int apart = 0;
-  while (apart < own && is_zero(block.block(apart, own, 1, width)) && is_zero(block.block(own, apart, height, 1)))
-    ++apart;
-  const int coupled = own - apart;
+  // Skip leading unknowns whose rows of B and columns of C are zero, as those of a fluid cell's pressure are.
+  int uncoupled = 0;
+  while (uncoupled < own && is_zero(block.block(uncoupled, own, 1, width)) &&
+         is_zero(block.block(own, uncoupled, height, 1)))
+    ++uncoupled;
+  const int coupled = own - uncoupled;
   set_zero(response);
-  add_product(1, inverse.block(0, apart, own, coupled), block.block(apart, own, coupled, width), response);
-  add_product(-1, block.block(own, apart, height, coupled), response.block(apart, 0, coupled, width),
+  add_product(1, inverse.block(0, uncoupled, own, coupled), block.block(uncoupled, own, coupled, width), response);
+  add_product(-1, block.block(own, uncoupled, height, coupled), response.block(uncoupled, 0, coupled, width),
               block.block(own, own, height, width));
 }
 

@@ -16,7 +16,8 @@ struct Product {
   const ConstMatrix& B;
   const Matrix& C;
 
-  /// R rows of V lanes. The last lanes start at `last`, and count with `weights`. Inlined, it would lose registers.
+  /// A tile of C, of R rows by V registers. The last register starts at column `last` and is scaled by `weights`, which
+  /// are 0 where it overlaps the one before. Inlining would spill registers.
   template <int R, int V>
   [[gnu::noinline]] void add_tile(int row, int column, int last, const Lanes& weights) const {
     Lanes sums[R][V];

@@ -11,7 +11,7 @@ namespace piola {
 namespace {
 
 struct JacobiValue {
-  double value, slope;
+  double value, derivative;
 };
 
 /// The Jacobi polynomial of a degree >= 1 for the weight (1 - x)^alpha, at a point inside (-1, 1).
@@ -38,15 +38,15 @@ Quadrature gauss_jacobi(int count, int alpha) {
     double x = -std::cos(std::numbers::pi * (2 * i + 1) / (2 * count));
     if (i > 0) x = (x + roots.back()) / 2;
     for (double change = 1; std::abs(change) > 1e-14; x -= change) {
-      const auto [value, slope] = jacobi(count, alpha, x);
+      const auto [value, derivative] = jacobi(count, alpha, x);
       double poles = 0;
       for (const double root : roots) poles += 1 / (x - root);
-      change = value / (slope - poles * value);
+      change = value / (derivative - poles * value);
     }
     roots.push_back(x);
-    const double slope = jacobi(count, alpha, x).slope;
+    const double derivative = jacobi(count, alpha, x).derivative;
     rule.points.push_back({(1 + x) / 2, 0, 0});
-    rule.weights.push_back(1 / ((1 - x * x) * slope * slope));
+    rule.weights.push_back(1 / ((1 - x * x) * derivative * derivative));
   }
   return rule;
 }

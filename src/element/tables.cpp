@@ -8,7 +8,7 @@
 namespace piola {
 namespace {
 
-// On straight cells these integrate convection exactly, except in 3D above order 2, where that is dear and the skew
+// On straight cells these integrate convection exactly, except in 3D above order 2, where that is costly and the skew
 // form stays stable without it. On a curved facet a constant pressure is always integrated exactly.
 int cell_degree(int dim, int order) { return dim == 2 ? 3 * order - 1 : std::min(3 * order - 1, 2 * order + 1); }
 int facet_degree(int dim, int order) { return dim == 2 ? 3 * order : std::max(2 * order + 1, 3 * order - 2); }

@@ -73,7 +73,7 @@ void refuse_changes_to_manufactured(const Options& options, const Case& setup) {
 }  // namespace
 
 Case read_case(MPI_Comm comm, const Options& options) {
-  refuse_slips(options);
+  refuse_typos(options);
   Case setup;
   setup.check_only = is_switched_on(options.find("check"));
   read_mesh(options, setup);
@@ -86,7 +86,7 @@ Case read_case(MPI_Comm comm, const Options& options) {
   FormulaReader formulas(comm, options, setup);
   std::vector<std::string> warnings;
   read_solids(options, formulas, setup, warnings);
-  read_fluid(options, formulas, setup, warnings);
+  read_fluid(options, setup, warnings);
   read_fields(options, formulas, setup);
   read_conditions(options, formulas, setup);
   if (setup.manufactured != Manufactured::none) refuse_changes_to_manufactured(options, setup);

@@ -30,8 +30,7 @@ double number_of(const Option& option, const Range& range) {
                                    ? "expected one number. Write it with a decimal point and no commas."
                                    : "expected a number such as 0.5 or 2e-3, with no unit or formula.");
   }
-  if (*value < range.least || *value > range.most || (*value == range.least && !range.least_allowed) ||
-      (*value == range.most && !range.most_allowed)) {
+  if (!range.contains(*value)) {
     throw option_error(option, "the value must be " + in_words(range) + ".");
   }
   return *value;

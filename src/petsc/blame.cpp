@@ -13,15 +13,16 @@ PetscOptionList& user_options() {
   return options;
 }
 
-bool holds(const std::string& text, const char* part) { return text.find(part) != std::string::npos; }
+bool mentions(const std::string& text, const char* part) { return text.find(part) != std::string::npos; }
 
 /// The user's options as a message lists them. Without `with_reports`, those that only print or log are left out.
 std::string listed_options(bool with_reports) {
   constexpr std::size_t longest = 200;
   std::string text;
   for (const auto& [name, value] : user_options()) {
-    const bool only_reports = holds(name, "monitor") || holds(name, "view") || holds(name, "converged_reason") ||
-                              name.starts_with("log_") || name.starts_with("options_") || name == "info";
+    const bool only_reports = mentions(name, "monitor") || mentions(name, "view") ||
+                              mentions(name, "converged_reason") || name.starts_with("log_") ||
+                              name.starts_with("options_") || name == "info";
     if (name == "skip_petscrc" || (only_reports && !with_reports)) continue;
     if (text.size() > longest) return text + " ...";
     text += fmt::format("{}-{}{}{}", text.empty() ? "" : " ", name, value.empty() ? "" : " ", value);
@@ -29,8 +30,8 @@ std::string listed_options(bool with_reports) {
   return text;
 }
 
-/// Whether PETSc says that a method, or a combination of methods, is not to be had. While solvers are set up, it also
-/// says so by calling an argument wrong; later that means a mistake in the calling code.
+/// Whether the error says that a method, or a combination of methods, is not available. During set-up PETSc also
+/// reports that as a wrong argument; later, a wrong argument is a mistake in the calling code.
 bool refuses_a_method(int code, bool is_setting_up) {
   const bool names_argument = code == PETSC_ERR_ARG_OUTOFRANGE || code == PETSC_ERR_ARG_WRONG ||
                               code == PETSC_ERR_ARG_INCOMP || code == PETSC_ERR_ARG_WRONGSTATE;
@@ -51,7 +52,7 @@ Failure petsc_failure(int code, const std::string& message, const std::vector<st
   }
   const auto came_through = [&calls](std::initializer_list<const char*> parts) {
     return std::ranges::any_of(calls, [&](const std::string& call) {
-      return std::ranges::any_of(parts, [&](const char* part) { return holds(call, part); });
+      return std::ranges::any_of(parts, [&](const char* part) { return mentions(call, part); });
     });
   };
   const bool was_reading = came_through({"FromOptions", "PetscOptions", "PetscInitialize"});

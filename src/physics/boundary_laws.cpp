@@ -16,10 +16,10 @@ SurfaceLaw open_boundary(double density, double backflow) {
             return SurfaceFlux{factor(outflow) * outflow * at.velocity};
           },
           [=](const SurfacePoint& at, const SurfaceState& change) {
-            const Point drift = at.velocity - at.surface_velocity;
-            const double outflow = dot(drift, at.area);
-            const double more = dot(change.velocity - change.surface_velocity, at.area) + dot(drift, change.area);
-            return SurfaceFlux{factor(outflow) * (more * at.velocity + outflow * change.velocity)};
+            const Point b = at.velocity - at.surface_velocity;
+            const double outflow = dot(b, at.area);
+            const double d_outflow = dot(change.velocity - change.surface_velocity, at.area) + dot(b, change.area);
+            return SurfaceFlux{factor(outflow) * (d_outflow * at.velocity + outflow * change.velocity)};
           }};
 }
 
@@ -45,9 +45,10 @@ SurfaceLaw swept_volume(const std::string& unknown) {
   return {.flux = [=](const SurfacePoint& at) { return SurfaceFlux{.integrand = dot(at.displacement, mean_area(at))}; },
           .derivative =
               [=](const SurfacePoint& at, const SurfaceState& change) {
-                const Point more = area_product(0.5 * at.initial_tangents + (1.0 / 3) * at.displacement_tangents,
-                                                change.displacement_tangents);
-                return SurfaceFlux{.integrand = dot(change.displacement, mean_area(at)) + dot(at.displacement, more)};
+                const Point d_mean_area = area_product(0.5 * at.initial_tangents + (1.0 / 3) * at.displacement_tangents,
+                                                       change.displacement_tangents);
+                return SurfaceFlux{.integrand =
+                                       dot(change.displacement, mean_area(at)) + dot(at.displacement, d_mean_area)};
               },
           .feeds = unknown};
 }

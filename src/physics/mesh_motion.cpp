@@ -8,12 +8,12 @@ namespace piola {
 namespace {
 
 template <int D>
-class FixedMeshKernel final : public MeshKernel {
+class MeshKernelIn final : public MeshKernel {
   using Vector = PackVector<D>;
   using Tensor = PackTensor<D>;
 
  public:
-  FixedMeshKernel(int order, bool elastic)
+  MeshKernelIn(int order, bool elastic)
       : elastic_(elastic),
         basis_(D, order),
         derivatives_(D, order),
@@ -42,10 +42,12 @@ class FixedMeshKernel final : public MeshKernel {
     for (int n = 0; n < nodes_; ++n) nodal_[n] = node_vector<D>(displacement, n);
     differentiate();
     for (int q = 0; q < rule.points; ++q) {
+      // The stress at each point, pulled back to the unit simplex.
       const Geometry& at = geometry_[cells.straight ? 0 : q];
-      const Tensor gradient = transpose(combine(rule.psi[q], along_.data(), low_nodes_)) * at.inverse;
+      const Tensor gradient = transpose(combine(rule.psi[q], d_dxi_.data(), low_nodes_)) * at.inverse;
       fluxes_[q] = at.inverse * (at.weight * stress(gradient));
     }
+    // (stress, grad m), through the basis psi, which holds the derivatives of m exactly.
     for (int m = 0; m < low_nodes_; ++m) {
       const Tensor moment = combine(rule.psi_test[m], fluxes_.data(), rule.points);
       PIOLA_UNROLL for (int c = 0; c < D; ++c) moments_[c * low_nodes_ + m] = moment[c];
@@ -60,15 +62,15 @@ class FixedMeshKernel final : public MeshKernel {
     const int count = rule.size();
     for (int q = 0; q < count; ++q) {
       const Geometry& at = geometry_[cells.straight ? 0 : q];
-      const Pack share = root(rule.weights[q] * at.weight);
+      const Pack sqrt_weight = root(rule.weights[q] * at.weight);
       for (int n = 0; n < nodes_; ++n)
-        gradients_[n * count + q] = share * dot(rule.gradients[q * nodes_ + n], at.inverse);
+        gradients_[n * count + q] = sqrt_weight * dot(rule.gradients[q * nodes_ + n], at.inverse);
     }
     for (int n = 0; n < nodes_; ++n) {
       for (int l = 0; l <= n; ++l) {
         Tensor products{};
         for (int q = 0; q < count; ++q) products += outer(gradients_[n * count + q], gradients_[l * count + q]);
-        // The stress of the displacement (phi l) e_k against the gradient of (phi n) e_i.
+        // Entry [i][k] is the residual for eta = phi_l e_k and m = phi_n e_i.
         Tensor block = elastic_ ? transpose(products) + lambda_over_mu * products : Tensor{};
         PIOLA_UNROLL for (int i = 0; i < D; ++i) block[i][i] += trace(products);
         blocks_[l * nodes_ + n] = transpose(block);
@@ -105,7 +107,7 @@ class FixedMeshKernel final : public MeshKernel {
     Pack weight;     ///< kappa |det G|
   };
 
-  /// Transposed.
+  /// The transpose of the stress over kappa: grad eta, or grad eta + grad eta^T + 1.5 I div eta.
   [[nodiscard]] PIOLA_INLINE Tensor stress(const Tensor& gradient) const {
     if (!elastic_) return transpose(gradient);
     Tensor sum = gradient + transpose(gradient);
@@ -127,16 +129,16 @@ class FixedMeshKernel final : public MeshKernel {
       for (int n = 0; n < nodes_; ++n) {
         PIOLA_UNROLL for (int c = 0; c < D; ++c) sum[c] += derivatives_.of_nodes[c * low_nodes_ + m][n] * nodal_[n];
       }
-      along_[m] = sum;
+      d_dxi_[m] = sum;
     }
   }
 
   /// Returns the rule that the cells need. Straight cells have one Geometry for all points.
   const Rule& evaluate_geometry(const MeshBatch& cells) {
     const auto set = [&](int q, const Tensor& tangents) {
-      const Tensor minors = cofactor(tangents);
-      const Pack determinant = dot(tangents[0], minors[0]);
-      geometry_[q] = {(1 / determinant) * minors, cells.kappa * (determinant < 0 ? -determinant : determinant)};
+      const Tensor cofactors = cofactor(tangents);
+      const Pack determinant = dot(tangents[0], cofactors[0]);
+      geometry_[q] = {(1 / determinant) * cofactors, cells.kappa * (determinant < 0 ? -determinant : determinant)};
     };
     if (cells.straight) {
       set(0, corner_tangents(cells.nodes));
@@ -145,7 +147,7 @@ class FixedMeshKernel final : public MeshKernel {
     const Pack* nodes = cells.nodes.data();
     for (int n = 0; n < nodes_; ++n) nodal_[n] = node_vector<D>(nodes, n) - node_vector<D>(nodes, 0);
     differentiate();
-    for (int q = 0; q < curved_.points.size(); ++q) set(q, combine(curved_.tables.psi[q], along_.data(), low_nodes_));
+    for (int q = 0; q < curved_.points.size(); ++q) set(q, combine(curved_.tables.psi[q], d_dxi_.data(), low_nodes_));
     return curved_;
   }
 
@@ -159,15 +161,15 @@ class FixedMeshKernel final : public MeshKernel {
   std::vector<Geometry> geometry_ = std::vector<Geometry>(most_points_);
   std::vector<Vector> nodal_ = std::vector<Vector>(nodes_), moments_ = std::vector<Vector>(D * low_nodes_);
   std::vector<Vector> gradients_ = std::vector<Vector>(nodes_ * most_points_);
-  std::vector<Tensor> along_ = std::vector<Tensor>(low_nodes_), fluxes_ = std::vector<Tensor>(most_points_);
+  std::vector<Tensor> d_dxi_ = std::vector<Tensor>(low_nodes_), fluxes_ = std::vector<Tensor>(most_points_);
   std::vector<Tensor> blocks_ = std::vector<Tensor>(nodes_ * nodes_);
 };
 
 }  // namespace
 
 std::unique_ptr<MeshKernel> make_mesh_kernel(int dim, int order, bool elastic) {
-  if (dim == 2) return std::make_unique<FixedMeshKernel<2>>(order, elastic);
-  return std::make_unique<FixedMeshKernel<3>>(order, elastic);
+  if (dim == 2) return std::make_unique<MeshKernelIn<2>>(order, elastic);
+  return std::make_unique<MeshKernelIn<3>>(order, elastic);
 }
 
 }  // namespace piola

@@ -31,7 +31,7 @@ Tensor derivative_at(const SamplePoints& at, int q, const NodalVectors& field) {
   return transpose({point_of(first), point_of(second), point_of(third)});
 }
 
-/// dX / dxi, with 1 in the last corner in 2D.
+/// dX / dxi. In 2D, entry [2][2] is 1.
 Tensor initial_map_at(const SamplePoints& at, int q, int dim, const NodalVectors& position) {
   Tensor map = derivative_at(at, q, position);
   if (dim == 2) map[2][2] = 1;
@@ -50,15 +50,15 @@ SamplePoints node_points(int dim, int order) {
 [[gnu::flatten]] void sample_motion(const NodalFields& fields, const SamplePoints& at, std::span<PointValues> values) {
   for (int q = 0; q < at.size(); ++q) {
     const Tensor initial_map = initial_map_at(at, q, fields.dim, fields.position);
-    const Tensor stretch = derivative_at(at, q, fields.displacement);
+    const Tensor d_displacement = derivative_at(at, q, fields.displacement);
     PointValues& value = values[q];
     value = {.initial_position = value_at(at, q, fields.position),
              .displacement = value_at(at, q, fields.displacement),
              .velocity = value_at(at, q, fields.velocity),
              .initial_map = initial_map,
-             .displacement_gradient = stretch * inverse(initial_map)};
+             .displacement_gradient = d_displacement * inverse(initial_map)};
     if (!fields.is_fluid) continue;
-    const Tensor G = initial_map + stretch;
+    const Tensor G = initial_map + d_displacement;
     const double inverse_J = 1 / std::abs(determinant(G));
     const double* low = &at.low_values[q * at.low_count];
     value.velocity = inverse_J * (G * value.velocity);
@@ -69,7 +69,7 @@ SamplePoints node_points(int dim, int order) {
   }
 }
 
-// du_i/dxi_b = (x_i,ab u^_a + G_ia u^_a,b) / J - u_i (G^-1)_aj x_j,ab
+// du_i/dxi_b = (x_i,ab U_a + G_ia U_a,b) / J - u_i (G^-1)_aj x_j,ab
 [[gnu::flatten]] void sample_velocity_gradient(const NodalFields& fields, const SamplePoints& at,
                                                std::span<PointValues> values) {
   for (int q = 0; q < at.size(); ++q) {

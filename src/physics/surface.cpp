@@ -1,6 +1,7 @@
 #include "piola/physics/surface.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 #include "piola/element/nodal.hpp"
 
@@ -49,7 +50,9 @@ void SurfaceKernel::residual(const SurfaceLaw& law, const SurfaceFacet& facet, S
   std::fill_n(result, width_ + nodes_ + 1, 0.0);
   for (int q = 0; q < points_.size(); ++q) {
     evaluate(law, facet, q, stage);
-    add_tested(q, law.flux(stage), result, 1);
+    const SurfaceFlux flux = law.flux(stage);
+    assert(law.has_mass || flux.mass == 0);
+    add_tested(q, flux, result, 1);
   }
 }
 
@@ -63,6 +66,7 @@ void SurfaceKernel::jacobian(const SurfaceLaw& law, const SurfaceFacet& facet, S
       change.lumped = lumped;
       add_tested(q, law.derivative(stage, change), &result(0, column), result.stride);
     };
+    // Along the velocity and the displacement.
     for (int a = 0; a < width_; ++a) {
       const int at = q * nodes_ + a / dim_;
       const Point value = points_.values[at] * identity_tensor[a % dim_];
@@ -73,6 +77,7 @@ void SurfaceKernel::jacobian(const SurfaceLaw& law, const SurfaceFacet& facet, S
                               .surface_velocity = stage.shift * value,
                               .displacement_tangents = along});
     }
+    // Along the pressure trace and the lumped unknowns.
     for (int n = 0; n < nodes_; ++n) add_column(2 * width_ + n, {.pressure = points_.values[q * nodes_ + n]});
     for (int j = 0; j < std::ssize(lumped); ++j) {
       lumped[j] = 1;

@@ -21,9 +21,9 @@ constexpr std::int64_t stripe_bytes = 1 << 20;
 constexpr std::int64_t aligned_from = 4 * stripe_bytes;
 /// A file is spread over one storage target for each this many bytes.
 constexpr std::int64_t bytes_per_target = 256 * stripe_bytes;
-/// The most that a rank hands over in one call: of rows that are made for it, and of rows that are at hand.
-constexpr std::int64_t made_block_bytes = 4 * stripe_bytes;
-constexpr std::int64_t held_block_bytes = 256 * stripe_bytes;
+/// The most that a rank passes to one H5Dwrite: from a RowSource, and from a vector in memory.
+constexpr std::int64_t source_block_bytes = 4 * stripe_bytes;
+constexpr std::int64_t vector_block_bytes = 256 * stripe_bytes;
 
 hid_t type_of(double /*number*/) { return H5T_NATIVE_DOUBLE; }
 hid_t type_of(float /*number*/) { return H5T_NATIVE_FLOAT; }
@@ -148,13 +148,13 @@ void write_dataset(MPI_Comm comm, hid_t file, const Dataset& dataset, std::int64
 
 template <class Number>
 void write_dataset(MPI_Comm comm, hid_t file, const Dataset& dataset, const std::vector<Number>& values) {
-  write_dataset<Number>(comm, file, dataset, held_block_bytes,
+  write_dataset<Number>(comm, file, dataset, vector_block_bytes,
                         [&](std::int64_t first, std::int64_t /*count*/) { return &values[first * dataset.columns]; });
 }
 
 void write_dataset(MPI_Comm comm, hid_t file, const Dataset& dataset, const RowSource& source) {
   std::vector<double> buffer;
-  write_dataset<double>(comm, file, dataset, made_block_bytes, [&](std::int64_t first, std::int64_t count) {
+  write_dataset<double>(comm, file, dataset, source_block_bytes, [&](std::int64_t first, std::int64_t count) {
     buffer.resize(count * dataset.columns);
     for (std::int64_t row = 0; row < count; ++row) {
       source.fill(first + row, std::span(buffer).subspan(row * dataset.columns, dataset.columns));

@@ -139,10 +139,10 @@ TEST(CarreauYasuda, HasItsTwoPlateausAndItsSlope) {
   for (const double a : {0.64, 2.0}) {
     const auto law = model.make(0.16, std::vector{0.0035, 8.2, 0.2, a});
     EXPECT_EQ(law->at(0).viscosity, 0.16);
-    EXPECT_TRUE(std::isfinite(law->at(0).slope));
+    EXPECT_TRUE(std::isfinite(law->at(0).derivative));
     EXPECT_NEAR(law->at(1e30).viscosity, 0.0035, 1e-12);
     EXPECT_NEAR(law->at(1 / (8.2 * 8.2)).viscosity, 0.0035 + 0.1565 * std::pow(2, -0.8 / a), 1e-15);
-    EXPECT_NEAR(law->at(0.3).slope, (law->at(0.3 + 1e-6).viscosity - law->at(0.3 - 1e-6).viscosity) / 2e-6, 1e-9);
+    EXPECT_NEAR(law->at(0.3).derivative, (law->at(0.3 + 1e-6).viscosity - law->at(0.3 - 1e-6).viscosity) / 2e-6, 1e-9);
   }
 }
 

@@ -46,6 +46,10 @@ class Basis {
   std::vector<LatticeIndex> lattice_;
 };
 
+/// Numbers the distinct nodes of a cell's trace in the order in which they first appear, and returns the number of
+/// each node of each facet in turn. Facets share nodes only if the trace is `continuous`.
+std::vector<int> number_trace_nodes(int dim, int order, bool continuous);
+
 /// The point of the unit `dim`-simplex that has the coordinates `on_facet` in its facet's own unit simplex.
 Point facet_to_cell(int dim, int facet, const Point& on_facet);
 

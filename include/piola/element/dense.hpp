@@ -26,7 +26,8 @@ void copy(MatrixView<const float> from, Matrix to);
 /// to += from.
 void add(ConstMatrix from, Matrix to);
 
-// The products take their views by reference: copying one that was just made stalls as long as a small product takes.
+// The products take their views by reference: copying a view that was just built stalls the processor for about as
+// long as a small product takes.
 
 /// C += factor A B.
 void add_product(double factor, const ConstMatrix& A, const ConstMatrix& B, const Matrix& C);
@@ -41,7 +42,8 @@ void add_transposed_product(double factor, const MatrixView<const float>& A, con
 /// Replaces a square matrix by its inverse. A singular one gives entries that are not finite.
 void invert(Matrix A);
 
-/// Condenses [A B; C D], where A has the size of `inverse`: writes A^-1 and A^-1 B, and takes C A^-1 B off D.
+/// Static condensation of `block` = [A B; C D], where A has the size of `inverse`. Writes A^-1 to `inverse` and A^-1 B
+/// to `response`, and replaces D by the Schur complement D - C A^-1 B.
 void eliminate(Matrix block, Matrix inverse, Matrix response);
 inline double elimination_flops(ConstMatrix block, int own) {
   return 2.0 * own * (own * own + (block.columns - own) * block.rows);

@@ -24,7 +24,7 @@ inline Tensor tangents(const SamplePoints& at, int point, const double* nodal, i
   return sum;
 }
 
-/// d(position) / d(xi) of a cell, with 1 in the last corner in 2D.
+/// G = d(position) / d(xi) of a cell. In 2D, entry [2][2] is 1.
 inline Tensor cell_jacobian(const SamplePoints& at, int point, const double* nodes, int dim) {
   Tensor G = transpose(tangents(at, point, nodes, dim));
   if (dim == 2) G[2][2] = 1;

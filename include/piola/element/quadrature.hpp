@@ -14,7 +14,7 @@ struct Quadrature {
   [[nodiscard]] int size() const { return static_cast<int>(weights.size()); }
 };
 
-/// A rule in 1, 2 or 3 dimensions that is exact for polynomials of the given degree. It lives for ever.
+/// A rule in 1, 2 or 3 dimensions that is exact for polynomials of the given degree. The reference stays valid.
 const Quadrature& simplex_quadrature(int dim, int degree);
 
 }  // namespace piola

@@ -16,7 +16,7 @@ struct SamplePoints {
 
   std::vector<Point> points;
   int node_count;
-  int low_count;
+  int low_count;  ///< "low" stands for the basis of degree k - 1
   /// Basis(dim, order) and Basis(dim, order - 1), point by point.
   std::vector<double> values, low_values;
   std::vector<Point> gradients;
@@ -40,7 +40,7 @@ struct CellTables {
   std::vector<Point> normals;             ///< reference_normal of each facet
   std::vector<int> corners;               ///< the node at each vertex
 
-  /// One over the longest edge of a facet, for a cell's `dim` coordinates a node.
+  /// 1 / h in the penalty, where h is the facet's longest edge. `nodes` has `dim` coordinates for each of the cell's.
   [[nodiscard]] double inverse_diameter(const double* nodes, int facet) const;
 };
 

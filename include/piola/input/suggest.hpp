@@ -6,7 +6,7 @@
 
 namespace piola {
 
-/// The candidate that `word` is most likely a slip for, ignoring letter case; none if all are too far off.
+/// The candidate that `word` is most likely a typo of, ignoring letter case; none if all are too far off.
 std::optional<std::string> closest_match(const std::string& word, const std::vector<std::string>& candidates);
 
 /// " Did you mean <prefix><match>?" for the closest match, or nothing.

@@ -17,6 +17,10 @@ struct Range {
   double most = std::numeric_limits<double>::infinity();
   bool least_allowed = true;
   bool most_allowed = true;
+
+  [[nodiscard]] bool contains(double value) const {
+    return (least_allowed ? value >= least : value > least) && (most_allowed ? value <= most : value < most);
+  }
 };
 
 inline constexpr Range above_zero{.least = 0, .least_allowed = false};

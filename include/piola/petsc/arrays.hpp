@@ -9,7 +9,7 @@
 
 namespace piola {
 
-/// Borrows this rank's entries of a vector for as long as it lives.
+/// This rank's entries of a vector: VecGetArray on construction, and VecRestoreArray on destruction.
 template <class Number>
 class VecEntries : public std::span<Number> {
  public:

@@ -12,7 +12,6 @@ namespace piola {
 
 int rank_of(MPI_Comm comm);
 int size_of(MPI_Comm comm);
-inline bool is_last_rank(MPI_Comm comm) { return rank_of(comm) == size_of(comm) - 1; }
 
 /// Collective. Runs `work`, which must not communicate. If it throws on any rank, every rank throws the Failure of the
 /// lowest such rank.

@@ -22,10 +22,10 @@ inline Failure input_error(const std::string& message) { return {Status::bad_inp
 inline Failure solver_error(const std::string& message) { return {Status::solver_failed, message}; }
 inline Failure output_error(const std::string& message) { return {Status::output_failed, message}; }
 
-/// Memory that could not be had, with the way out.
+/// The Failure for an allocation that failed.
 Failure out_of_memory();
 
-/// Call it in a catch block. The exception as a Failure; any other kind counts as the solver's.
+/// Call it in a catch block. The exception as a Failure; any other kind of exception gets Status::solver_failed.
 Failure current_failure();
 
 }  // namespace piola

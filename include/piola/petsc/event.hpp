@@ -6,10 +6,10 @@
 
 namespace piola {
 
-/// A phase in the table of -log_view. Every rank must create the same ones in the same order.
+/// A PetscLogEvent, for -log_view. Every rank must create the same ones in the same order.
 class Event {
  public:
-  /// Counts the time until it ends.
+  /// PetscLogEventBegin on construction, and PetscLogEventEnd on destruction.
   class Scope {
    public:
     explicit Scope(const Event& event);

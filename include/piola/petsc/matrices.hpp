@@ -6,7 +6,7 @@
 
 namespace piola {
 
-/// Collective. Also tells PETSc that a shell has changed.
+/// Collective. For a MATSHELL, it tells PETSc that the operator has changed.
 inline void assemble(Mat matrix) {
   check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));

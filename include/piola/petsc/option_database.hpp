@@ -4,20 +4,20 @@
 #include <string>
 #include <vector>
 
-// PETSc's options, named without the dash.
+// PETSc's options database. Options are named without the dash.
 
 namespace piola {
 
-/// The value, which may be empty, if the option is set. That counts as a use.
+/// The value, which may be empty, if the option is set. This marks it as used, for -options_left.
 std::optional<std::string> find_option(const std::string& name);
-/// Whether the name of any option starts so. That is no use of it.
+/// Whether the name of any option has this prefix. This marks none as used.
 bool has_option_under(const std::string& start);
 void set_option(const std::string& name, const std::string& value);
 /// Sets an option unless it is set, and returns the value in force.
 std::string default_option(const std::string& name, const std::string& value);
 double real_option(const std::string& name, double fallback);
 
-/// Defaults that hold for as long as it lives.
+/// Puts defaults into the database, and removes them on destruction.
 class ScopedDefaults {
  public:
   ScopedDefaults() = default;
@@ -33,7 +33,7 @@ class ScopedDefaults {
   std::vector<std::string> names_;
 };
 
-/// Those that nothing has read.
+/// The options that nothing has used, as -options_left lists them.
 std::vector<std::string> unread_options();
 
 }  // namespace piola

@@ -6,7 +6,7 @@
 
 namespace piola {
 
-/// The one owner of a PETSc object. It converts to the raw handle, which is a loan.
+/// The one owner of a PETSc object. It converts to the raw handle, a borrowed reference that must not be destroyed.
 template <class Handle>
 class Owned {
  public:
@@ -39,7 +39,7 @@ class Owned {
   Handle handle_ = nullptr;
 };
 
-/// Another owner for an object, which lives until the last of them has gone.
+/// Another owner for an object, by PetscObjectReference.
 template <class Handle>
 Owned<Handle> shared(Handle handle) {
   Owned<Handle> owner;

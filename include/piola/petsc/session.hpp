@@ -6,7 +6,8 @@
 
 namespace piola {
 
-/// Keeps MPI alive, so that option files can be read on one rank before PETSc starts.
+/// MPI_Init and MPI_Finalize, unless MPI is running. Apart from Session, so that option files can be read on one rank
+/// before PETSc starts.
 class MpiSession {
  public:
   MpiSession();
@@ -21,7 +22,7 @@ class MpiSession {
 /// PETSc's options as names without the dash, each with its value, which may be empty.
 using PetscOptionList = std::vector<std::pair<std::string, std::string>>;
 
-/// Keeps PETSc alive on MPI_COMM_WORLD. It sees the given options and never the command line.
+/// PetscInitialize and PetscFinalize, on MPI_COMM_WORLD. PETSc sees the given options and never the command line.
 class Session {
  public:
   explicit Session(const PetscOptionList& options = {});

@@ -6,22 +6,22 @@
 
 namespace piola {
 
-/// The work (f, z) of a force per volume on a cell's test functions. Nodes and results have `dim` numbers a node.
+/// The term (f, z) of a force per volume, on one cell. Nodes and results have `dim` numbers a node.
 class BodyForce {
  public:
   BodyForce(int dim, int order, VectorData force);
 
   explicit operator bool() const { return static_cast<bool>(force_); }
 
-  /// Adds `factor` times the work on the nodal basis.
+  /// Adds `factor` (f, z) for the Lagrange basis, as in the solid.
   void add_nodal(const double* nodes, double time, double factor, double* result) const;
-  /// The same on the Piola-mapped basis, where f . z dx is (G^T f) . Z d(xi).
+  /// The same for the fluid's Piola-mapped basis z = G Z / J, for which f . z dx is (G^T f) . Z d(xi).
   void add_piola(const double* nodes, double time, double factor, double* result) const;
-  /// The derivative of `add_piola` along the nodes.
+  /// The shape derivative of `add_piola`: that with respect to the positions of the nodes.
   void add_piola_derivative(const double* nodes, double time, double factor, Matrix result) const;
 
  private:
-  void spread(int point, const Point& load, double* result) const;
+  void add_tested(int point, const Point& load, double* result) const;
 
   int dim_;
   VectorData force_;

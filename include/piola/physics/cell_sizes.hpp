@@ -4,10 +4,11 @@
 
 namespace piola {
 
-/// How many unknowns a cell has, and where each kind starts in its closure. Vectors are stored node by node.
+/// The numbers of a cell's unknowns, and where each field starts in its closure: the cell's own unknowns with those
+/// of its facets and nodes. Every kernel relies on this order. Traces come facet by facet, and vectors node by node.
 ///
-///     fluid:  pressure | reference velocity | velocity traces | pressure traces | mesh displacement
-///     solid:  velocity | velocity traces,  and the displacement alike
+///     fluid:  p | U | ub | pb | eta
+///     solid:  v | vb,  and d | db alike
 struct CellSizes {
   constexpr CellSizes(int dimension, int degree) : dim(dimension), order(degree) {}
 
@@ -15,7 +16,7 @@ struct CellSizes {
   int order;
   int facets = dim + 1;
   int nodes = polynomial_count(dim, order);
-  int low_nodes = polynomial_count(dim, order - 1);
+  int low_nodes = polynomial_count(dim, order - 1);  ///< of degree k - 1, as p and the weak gradients are
   int trace_nodes = polynomial_count(dim - 1, order);
   int cell_vector = nodes * dim;
   int trace_vector = trace_nodes * dim;
@@ -27,14 +28,5 @@ struct CellSizes {
   int fluid = mesh + cell_vector;
   int solid = cell_vector + facets * trace_vector;
 };
-
-/// Calls `make.template operator()<order>()` for an order from 1 to 4.
-template <class Make>
-auto for_order(int order, const Make& make) {
-  if (order == 1) return make.template operator()<1>();
-  if (order == 2) return make.template operator()<2>();
-  if (order == 3) return make.template operator()<3>();
-  return make.template operator()<4>();
-}
 
 }  // namespace piola

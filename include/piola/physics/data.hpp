@@ -15,13 +15,13 @@ struct VectorData {
 
   /// Entry [i][j] is d(component i) / d(coordinate j), by central differences well inside a cell of the given size.
   [[nodiscard]] Tensor gradient(const Point& position, double time, int dim, double cell_size) const {
-    Tensor slopes{};
+    Tensor derivatives{};
     const double step = 1e-5 * cell_size;
     for (int j = 0; j < dim && varies_in_space; ++j) {
       const Point offset = step * identity_tensor[j];
-      slopes[j] = (0.5 / step) * (at(position + offset, time) - at(position - offset, time));
+      derivatives[j] = (0.5 / step) * (at(position + offset, time) - at(position - offset, time));
     }
-    return transpose(slopes);
+    return transpose(derivatives);
   }
 };
 

@@ -1,7 +1,7 @@
 #pragma once
 
 // The fluid's equations on one moving cell, in the symbols of docs/method.md. The unknowns are the reference velocity
-// U, with u = G U / J, the pressure p, their traces ub and pb, and the mesh's displacement, which moves at w. For all
+// U, with u = G U / J, the pressure p, their traces ub and pb, and the mesh displacement eta, whose rate is w. For all
 // test functions z (mapped like u), zb, q and qb, with b = u - w, the cell's residual is
 //
 //       rho (a, z)                                               inertia
@@ -33,7 +33,7 @@
 
 namespace piola {
 
-/// The fluid of one region. Regions differ only in `viscosity`, `law` and `drag`.
+/// The fluid of one region. Regions may differ only in `viscosity`, `law` and `drag`, since a batch mixes them.
 struct FluidParameters {
   double density = 0;
   double viscosity = 0;
@@ -41,7 +41,7 @@ struct FluidParameters {
   double stabilization = 0;
   double upwind = 0;
   bool conservative = false;
-  bool convection = true;  ///< off, the mesh's velocity counts as 0 too
+  bool convection = true;  ///< false for Stokes flow, in which w counts as 0 too
   double drag = 0;         ///< mu / K
 };
 
@@ -50,41 +50,36 @@ struct FluidBatch {
   explicit FluidBatch(const CellSizes& size) : nodes(size.cell_vector), state(size.fluid), history(size.fluid) {}
 
   std::array<const FluidParameters*, lane_count> fluid{};
-  double shift = 0;         ///< a time derivative is shift * state + history
-  Point force{};            ///< f, as far as it is uniform; BodyForce integrates the others
-  std::vector<Pack> nodes;  ///< their initial positions
+  double shift = 0;         ///< as in PETSc's TS: a time derivative is shift * state + history
+  Point force{};            ///< the uniform part of f; BodyForce integrates the rest
+  std::vector<Pack> nodes;  ///< the initial positions of the cells' nodes
   /// Closures, as CellSizes lays them out. Only the history of U and of the displacement is read. In the conservative
   /// scheme, that of U is the history of the moments rho (u, z).
   std::vector<Pack> state, history;
 };
 
-/// The equations above, for a batch of cells at a time. It holds scratch space.
+/// The equations above, for a batch of cells at a time. It holds scratch space, so it serves one thread.
 class FluidKernel {
  public:
   virtual ~FluidKernel() = default;
 
-  /// Writes the CellSizes::mesh entries of the residual. Returns the first lane whose cell has folded, or -1.
+  /// Writes the CellSizes::mesh entries of the residual. Returns the first lane whose cell is inverted, or -1.
   virtual int residual(const FluidBatch& cells, Pack* result) = 0;
   /// Writes the CellSizes::cell_vector moments rho (u, z). Of the state it reads only U and the displacement.
   virtual void momenta(const FluidBatch& cells, Pack* result) = 0;
   /// Writes T at the nodes of the pressure's basis, for each of the first `count` lanes in turn.
   virtual void viscous_stress(const FluidBatch& cells, int count, Tensor* result) = 0;
 
-  /// Computes the cells' Jacobians, and keeps them for `jacobian`. The shape derivatives are those along the mesh's
-  /// displacement.
+  /// Computes the cells' Jacobians, and keeps them for `jacobian`. Shape derivatives are those with respect to eta.
   virtual void linearise(const FluidBatch& cells, bool shape_derivatives) = 0;
-  /// Writes all of one lane's Jacobian. Its rows and columns are those of the closure, except that each distinct node
-  /// of the velocity trace comes once. The columns of the displacement come only with the shape derivatives.
+  /// Writes one lane's Jacobian. Its rows and columns are those of the closure, except that the nodes of ub are
+  /// numbered by `number_trace_nodes`. It has columns for eta only with the shape derivatives.
   virtual void jacobian(int lane, Matrix result) const = 0;
 
   /// Floating-point operations for one cell, to leading order.
   [[nodiscard]] virtual double residual_flops() const = 0;
   [[nodiscard]] virtual double jacobian_flops(bool shape_derivatives) const = 0;
 };
-
-/// Numbers the distinct nodes of a cell's velocity trace in the order in which they first appear, and returns the
-/// number of each node of each facet in turn. Facets share nodes only if the trace is `continuous`.
-std::vector<int> number_trace_nodes(int dim, int order, bool continuous);
 
 std::unique_ptr<FluidKernel> make_fluid_kernel(int dim, int order, bool continuous_traces);
 

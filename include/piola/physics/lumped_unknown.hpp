@@ -8,20 +8,20 @@
 
 namespace piola {
 
-/// What the equation of a lumped unknown sees: one entry for each unknown that it reads.
+/// The arguments of a lumped unknown's equation, with one entry for each name in LumpedUnknown::reads.
 struct LumpedState {
   std::span<const double> values, history;
   double time = 0;
   double shift = 0;  ///< a time derivative is shift * value + history
-  double load = 1;   ///< the share of the given loads that acts
+  double load = 1;   ///< the load factor, below 1 during load stepping
 };
 
-/// What a lumped unknown measures, which sets its scale. One of another kind is scaled by its couplings.
+/// The physical quantity of a lumped unknown, which sets its scale. The scale of `other` follows from its couplings.
 enum class Quantity : std::uint8_t { pressure, flow_rate, volume, other };
 
-/// An unknown that belongs to no point of the mesh, such as the pressure of an outlet, with its equation
+/// An unknown of a lumped-parameter (0D) model, such as the pressure of an outlet, with its equation
 ///
-///     residual(the unknowns that it reads) + the integrals of the surface laws that feed it = 0.
+///     residual(the unknowns in `reads`) + the sum of <integrand, 1> over the SurfaceLaws that name it in `feeds` = 0.
 ///
 /// Unless its quantity is `other`, the equation has the unit of the unknown.
 struct LumpedUnknown {
@@ -32,8 +32,8 @@ struct LumpedUnknown {
   Quantity quantity = Quantity::other;
   double initial = 0;                    ///< its value at the start of a run
   bool differential = false;             ///< its equation holds its time derivative
-  std::string column{};                  ///< of the history; empty for none
-  std::vector<std::string> reads{name};  ///< itself first
+  std::string column{};                  ///< in history.csv; empty for none
+  std::vector<std::string> reads{name};  ///< the unknowns that `residual` depends on, itself first
   /// By default the unknown itself, which then equals minus its integrals.
   Residual residual = [](const LumpedState& state, std::span<double> gradient) {
     gradient[0] = 1;

@@ -24,7 +24,6 @@ class SolidMaterial {
   [[nodiscard]] Tensor stress(const Tensor& H) const;
   /// Its derivative along dH.
   [[nodiscard]] Tensor stress_derivative(const Tensor& H, const Tensor& dH) const;
-  [[nodiscard]] bool is_linear() const;
 
  private:
   std::shared_ptr<const SolidLaw> law_;
@@ -32,12 +31,12 @@ class SolidMaterial {
   std::vector<double> parameters_;
 };
 
-/// A dynamic viscosity as a function of the squared shear rate, 2 D : D.
+/// A dynamic viscosity as a function of the squared shear rate 2 e : e, where e is the rate of strain.
 class ViscosityLaw {
  public:
   struct Value {
     double viscosity;
-    double slope;  ///< with respect to the squared shear rate
+    double derivative;  ///< with respect to the squared shear rate
   };
   virtual ~ViscosityLaw() = default;
   [[nodiscard]] virtual Value at(double shear_rate_squared) const = 0;
@@ -47,7 +46,7 @@ class ViscosityLaw {
 struct ModelParameter {
   std::string name;
   std::string meaning;
-  std::optional<double> fallback;  ///< none: required
+  std::optional<double> fallback;  ///< the default; without one the option is required
   double least = 0;
   double most = std::numeric_limits<double>::infinity();
   bool least_allowed = true;

@@ -1,6 +1,7 @@
 #pragma once
 
-// The extension of a displacement eta into the fluid's mesh. On an initial cell, for all nodal test functions m,
+// The ALE mesh motion: the extension eta of the solid's displacement into the fluid. On an initial cell, for all
+// continuous test functions m of degree k, the residual is
 //
 //     harmonic    (kappa grad eta, grad m)
 //     elastic     (kappa (grad eta + grad eta^T + 1.5 I div eta), grad m)
@@ -18,12 +19,12 @@ namespace piola {
 
 /// The data of `lane_count` cells, one in each lane. Vectors are stored node by node.
 struct MeshBatch {
-  std::vector<Pack> nodes;  ///< their initial positions
+  std::vector<Pack> nodes;  ///< the initial positions of the cells' nodes
   Pack kappa{};
-  bool straight = false;  ///< whether all of the cells are, which allows a rule of fewer points
+  bool straight = false;  ///< all cells are affine, which allows a quadrature rule of fewer points
 };
 
-/// It holds scratch space.
+/// The equations above, for a batch of cells at a time. It holds scratch space, so it serves one thread.
 class MeshKernel {
  public:
   virtual ~MeshKernel() = default;

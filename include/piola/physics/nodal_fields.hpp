@@ -23,13 +23,13 @@ struct NodalVectors {
 };
 
 /// The polynomials of one cell, by their values at its nodes. With x = X + displacement, G = dx/dxi and J = |det G|,
-/// the fluid's velocity is the Piola map u = G u^ / J of the reference velocity u^, and div u = div u^ / J.
+/// the fluid's velocity is the Piola map u = G U / J of the reference velocity U, and div u = div U / J.
 struct NodalFields {
   int dim;
   bool is_fluid;
   NodalVectors position;  ///< the initial one, X
   NodalVectors displacement;
-  NodalVectors velocity;                                ///< in the fluid u^
+  NodalVectors velocity;                                ///< in the fluid U
   NodalVectors mesh_velocity;                           ///< fluid only
   std::array<double, polynomial_count(3, 3)> pressure;  ///< fluid only, in the basis of one degree less
 };

@@ -5,7 +5,7 @@
 
 namespace piola {
 
-/// The fields at a point of a cell. In 2D the maps have 1 in their last corner.
+/// The fields at a point of a cell. In 2D, entry [2][2] of `initial_map` is 1.
 struct PointValues {
   Point initial_position{};
   Point displacement{};  ///< the mesh's in the fluid
@@ -18,8 +18,8 @@ struct PointValues {
   Tensor displacement_gradient{}, velocity_gradient{}, mesh_velocity_gradient{};
   double divergence = 0;  ///< of the fluid's velocity
   Tensor stress{};        ///< Cauchy's; in the solid from the weak gradient, and with its out-of-plane entry in 2D
-  /// In the solid only: the strain of the weak gradient, the fibres' current directions, and the way from the initial
-  /// position to that in the unloaded shape.
+  /// In the solid only: the strain of the weak gradient, the fibres' current directions, and the vector from the
+  /// initial position to that in the unloaded shape.
   Tensor strain{};
   std::array<Point, 2> fibers{};
   Point unloaded_displacement{};
@@ -29,7 +29,7 @@ struct PointValues {
 struct FacetValues {
   Point initial_position{};
   Point displacement{};
-  Point normal{};  ///< out of the cell, current; its length is the current area over the facet's unit simplex's
+  Point normal{};  ///< outward, on the moved cell; its length is the area element ds / d(xi)
   Point velocity{};
   Point mesh_velocity{};
   double pressure = 0;

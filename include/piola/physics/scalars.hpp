@@ -15,12 +15,13 @@ inline constexpr int lane_count = 4;
 /// One number for each cell of a batch. A cell's place in it is its lane.
 using Pack = double __attribute__((vector_size(lane_count * sizeof(double))));
 
+/// The square root, lane by lane.
 PIOLA_INLINE Pack root(Pack a) {
   PIOLA_UNROLL for (int lane = 0; lane < lane_count; ++lane) a[lane] = std::sqrt(a[lane]);
   return a;
 }
 
-/// N Packs, or N such tuples, with the operations of a vector space.
+/// N Packs, or N such Tuples, with the operations of a vector space.
 template <class T, int N>
 struct Tuple {
   T entries[N];
@@ -56,6 +57,7 @@ struct Tuple {
     return product;
   }
   PIOLA_INLINE friend Tuple operator*(double factor, const Tuple& a) {
+    static_assert(lane_count == 4);
     return Pack{factor, factor, factor, factor} * a;
   }
 };

@@ -6,35 +6,39 @@
 #include "piola/physics/solid/cell.hpp"
 #include "piola/physics/solid/operators.hpp"
 
-// The HDG equations of one solid cell, on its initial shape. With the displacement d and velocity v in the cell, their
-// traces db and vb, and the test functions z and zb, the residual is
+// The HDG equations of one solid cell, on its initial shape, in the symbols of docs/method.md. With the displacement d
+// and velocity v in the cell, their traces db and vb, and the test functions z and zb, the residual is
 //
 //     (rho_s dv/dt, z)                                     inertia
 //     + (P, H(z, zb))                                      stress
-//     + <mu_s s (d - db) + eta s (v - vb), z - zb>         penalty
+//     + <mu_s s (d - db) + eta_s s (v - vb), z - zb>       penalty
 //
-// H(a, ab) is the weak gradient, P the stress of H(d, db) and H(v, vb), and eta the solid's viscosity. The second line
-// equals (S, grad z) - <S n, z - zb>, where S is P projected on the degree of H. Forces and boundary terms are added
-// elsewhere.
+// H(a, ab) is the weak gradient, P the first Piola-Kirchhoff stress of H(d, db) and H(v, vb), and eta_s the solid's
+// viscosity. The second line equals (S, grad z) - <S n, z - zb>, where S is P projected on degree k - 1. BodyForce and
+// SurfaceKernel add the forces and the boundary terms.
+//
+// In solid/, operators.hpp holds H and the mass and penalty matrices, law.hpp the constitutive law, point_law.hpp the
+// stress with a prestress and a pressure, and fields.hpp evaluates them on a cell.
 
 namespace piola {
 
-/// It holds scratch space. A field, and the residual, have `dim` numbers for each of SolidOperators' columns.
+/// The equations above. It holds scratch space, so it serves one thread. A field, and the residual, have `dim` numbers
+/// for each node: the cell's own, then those of the trace, as SolidOperators numbers them.
 class SolidKernel {
  public:
   virtual ~SolidKernel() = default;
 
   [[nodiscard]] virtual const SolidOperators& operators() const = 0;
 
-  /// `acceleration` has the cell's own nodes. Returns false where the cell has turned inside out and its law rules that
-  /// out; the residual then means nothing.
+  /// `acceleration` is dv/dt at the cell's own nodes. Returns false if a nonlinear law meets det F <= 0; the residual
+  /// then means nothing.
   virtual bool residual(const SolidCell& cell, const double* acceleration, double* result) = 0;
-  /// The residual's derivative along the displacement, when the velocity changes by `shift` times as much, and the
-  /// acceleration by its square.
+  /// The derivative of the residual with respect to (d, db). The velocity changes by `shift` times as much, and the
+  /// acceleration by shift^2 times.
   virtual void jacobian(const SolidCell& cell, Matrix result) = 0;
   /// Kinetic, stored and penalty energy.
   [[nodiscard]] virtual double energy(const SolidCell& cell) = 0;
-  /// `data` is at each of the points, or one for all.
+  /// Strain, stress and fibres at the points. `data` has an entry for each of them, or one for all.
   virtual void sample(const SolidCell& cell, const SamplePoints& points, std::span<const MaterialData> data,
                       std::span<SolidSample> samples) = 0;
 

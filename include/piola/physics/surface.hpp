@@ -8,26 +8,28 @@
 #include "piola/element/dense.hpp"
 #include "piola/element/tables.hpp"
 
-// The terms on one facet, with the test functions zb of the velocity trace and qb of the pressure trace:
+// The boundary terms of the weak form on one facet, with the test functions zb of the velocity trace and qb of the
+// pressure trace:
 //
 //     <force, zb> + <mass, qb>,  and <integrand, 1> in the equation of a lumped unknown.
 //
-// The integrals are over the facet's unit simplex, so a law multiplies by the area itself.
+// A SurfaceLaw gives the three integrands and their derivatives; a Neumann condition has force = -traction. The
+// integrals are over the facet's unit simplex, so a law multiplies by the area element itself.
 
 namespace piola {
 
 /// The area vector of a facet with the tangents A is area_product(A, A) / 2. The product is symmetric and bilinear.
 inline Point area_product(const Tensor& A, const Tensor& B) { return cross(A[0], B[1]) + cross(B[0], A[1]); }
 
-/// All that depends on the unknowns at a point of a facet, or a change of it.
+/// The fields at a point of a facet that depend on the unknowns, or their derivatives along a trial function.
 struct SurfaceState {
   Point displacement{};
   Point area{};                                         ///< the outward normal of the moved facet, times its area
-  Point velocity{};                                     ///< the trace's
+  Point velocity{};                                     ///< ub or vb
   Point surface_velocity{};                             ///< the rate of `displacement`
-  double pressure = 0;                                  ///< the trace's; 0 on a solid
-  Tensor displacement_tangents{}, velocity_tangents{};  ///< their derivatives along the initial tangents
-  std::span<const double> lumped{};                     ///< those that the law reads
+  double pressure = 0;                                  ///< pb; 0 on a solid
+  Tensor displacement_tangents{}, velocity_tangents{};  ///< derivatives in the facet's coordinates
+  std::span<const double> lumped{};                     ///< the values of SurfaceLaw::reads
 };
 
 /// What a boundary law sees at a point of a facet.
@@ -38,10 +40,10 @@ struct SurfacePoint : SurfaceState {
   Point prestrain{};          ///< the displacement that brought a prestressed solid to its initial position
   double time = 0;
   double shift = 0;  ///< a time derivative is shift * value + history
-  double load = 1;   ///< the share of the given loads that acts
+  double load = 1;   ///< the load factor, below 1 during load stepping
 };
 
-/// A law's share of the equations at a point, or a change of it.
+/// The integrands above at a point, or their derivative.
 struct SurfaceFlux {
   Point force{};  ///< minus the traction on the body, times the area
   double integrand = 0;
@@ -53,8 +55,8 @@ struct SurfaceLaw {
   /// The directional derivative of `flux`.
   std::function<SurfaceFlux(const SurfacePoint& at, const SurfaceState& change)> derivative{};
   std::vector<std::string> reads{};  ///< the lumped unknowns that it depends on
-  std::string feeds{};               ///< the one whose equation takes the integrand, if any
-  bool has_mass = false;
+  std::string feeds{};               ///< the lumped unknown whose equation takes `integrand`, if any
+  bool has_mass = false;             ///< whether it adds to the equations of pb
 };
 
 /// Non-owning pointers to one facet's data. Vectors have `dim` numbers a node.
@@ -72,7 +74,7 @@ class SurfaceKernel {
   /// `points` must outlive it.
   SurfaceKernel(int dim, const WeightedPoints& points) : dim_(dim), points_(points) {}
 
-  /// `stage` has the time, the shift and the load.
+  /// Of `stage`, only the time, the shift and the load factor are read.
   void residual(const SurfaceLaw& law, const SurfaceFacet& facet, SurfacePoint stage, double* result) const;
   /// Writes the derivative with respect to SurfaceFacet::state.
   void jacobian(const SurfaceLaw& law, const SurfaceFacet& facet, SurfacePoint stage, Matrix result) const;

@@ -6,7 +6,8 @@
 
 namespace piola {
 
-/// Ends a run that has failed. Nearly every failure is thrown on all ranks; this tells those from one that is not.
+/// Ends a run that has failed. Nearly every failure is thrown on all ranks; one that is not would leave the others
+/// waiting in a collective call.
 class FailureHandler {
  public:
   /// Collective.
@@ -15,8 +16,8 @@ class FailureHandler {
   FailureHandler& operator=(const FailureHandler&) = delete;
   ~FailureHandler();
 
-  /// Call it in a catch block. Returns the exception as a Failure once all ranks have come. If they do not, it prints
-  /// the message and aborts them all.
+  /// Call it in a catch block. Returns the exception as a Failure once all ranks have called it. If they have not
+  /// within a minute, it prints the message and calls MPI_Abort.
   Failure await_all();
 
  private:

@@ -15,7 +15,7 @@ double memory_estimate(const Case& setup, const MeshSize& mesh, int ranks);
 /// Collective. Throws an input error if the estimate is above -memory_limit, or else above the memory at hand.
 void check_memory(MPI_Comm comm, const Case& setup, const MeshSize& mesh);
 
-/// Collective. The most that the ranks have held so far, in words.
+/// Collective. The peak resident memory so far, as text for the user.
 std::string peak_memory_text(MPI_Comm comm);
 
 }  // namespace piola

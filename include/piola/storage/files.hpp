@@ -12,7 +12,7 @@
 
 namespace piola {
 
-/// The output error for a file that could not be written, with the cure for that `errno`.
+/// The output error for a file that could not be written, with advice for that `errno`.
 Failure write_error(const std::filesystem::path& path, int error_number);
 
 /// Collective. Runs `work` on rank 0; what the file system refuses becomes an output error on all ranks.
@@ -49,7 +49,7 @@ class File {
 /// twice, since a client of a network file system may remember an old name for a file that has been renamed.
 std::filesystem::path new_partial_path(const std::filesystem::path& path);
 
-/// Whether `file` remains of a killed attempt to write `path`: the partial file, or one that MPI keeps beside it.
+/// Whether `file` was left by a killed attempt to write `path`: the partial file, or one that MPI keeps beside it.
 bool is_leftover_of(const std::filesystem::path& file, const std::filesystem::path& path);
 
 /// Gives a file new contents. A reader, or a run killed meanwhile, finds all of the old or all of the new.

@@ -75,10 +75,11 @@ class Hdf5Handle {
 /// Throws Hdf5Error, with the innermost message, if that result of an HDF5 call is negative.
 void check_hdf5(std::int64_t result);
 
-/// New file access properties, for the caller to own.
+/// A new file access property list, which the caller must close.
 std::int64_t create_hdf5_access();
 
-/// Reads such a file without communicating, so that damage cannot leave a rank waiting. Throws Hdf5Error.
+/// Reads a file of `write_partial_hdf5` without communicating, so that damage cannot leave a rank waiting. Throws
+/// Hdf5Error.
 class Hdf5Reader {
  public:
   explicit Hdf5Reader(const std::filesystem::path& path);

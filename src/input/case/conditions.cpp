@@ -1,6 +1,7 @@
 #include "piola/input/case/conditions.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 #include "piola/input/case/condition_type.hpp"
 #include "piola/input/case/topics.hpp"
@@ -101,6 +102,9 @@ void read_conditions(const Options& options, FormulaReader& formulas, Case& setu
     if (type == nullptr) continue;
     const GroupNames groups = groups_of(option);
     Condition& condition = setup.conditions.emplace_back(type->read({option, options, formulas, setup}));
+    assert(condition.velocity.has_value() + condition.displacement.has_value() + condition.inflow.has_value() +
+               condition.slip <=
+           1);
     condition.type = option.spec->name;
     condition.groups = groups;
   }
@@ -117,14 +121,6 @@ void offer_condition_defaults(const Case& setup, Omissions& usual) {
 
 std::string lumped_name(const GroupNames& groups, const std::string& part) {
   return comparable_name(groups.names.front()) + "." + part;
-}
-
-std::vector<std::string> outlet_names(const std::vector<Condition>& conditions) {
-  std::vector<std::string> names;
-  for (const Condition& condition : conditions) {
-    if (!condition.lumped.empty()) names.push_back(comparable_name(condition.groups.names.front()));
-  }
-  return names;
 }
 
 VectorData data_of(const VectorFormula& formula) {

@@ -51,7 +51,7 @@ OptionSection fluid_section() {
 
 std::vector<OptionSection> fluid_options() { return {fluid_section()}; }
 
-void read_fluid(const Options& options, FormulaReader& /*formulas*/, Case& setup, std::vector<std::string>& warnings) {
+void read_fluid(const Options& options, Case& setup, std::vector<std::string>& warnings) {
   const bool manufactured = setup.manufactured != Manufactured::none;
   const auto sets_fluid = [](const Option& option) { return sets_material(option, "fluid"); };
   std::set<std::string> used;

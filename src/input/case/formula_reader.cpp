@@ -13,7 +13,7 @@
 namespace piola {
 namespace {
 
-/// The time that the run is sure to reach.
+/// The time that the run is sure to reach; 0 if only an adaptive or resumed run's number of steps bounds it.
 double final_time(const Options& options, const TimeSettings& time) {
   if (time.steady) return 0;
   if (!time.max_steps) return time.end.value_or(0);
@@ -70,7 +70,7 @@ FormulaReader::FormulaReader(MPI_Comm comm, const Options& options, Case& setup)
 
 Formula FormulaReader::scalar(const Option& option, double last) const {
   Formula formula = scope_.scalar(option);
-  enter(formula, last);
+  register_formula(formula, last);
   return formula;
 }
 
@@ -80,7 +80,7 @@ VectorFormula FormulaReader::vector(const Option& option, double last) {
 
 Formula FormulaReader::open_scalar(const Option& option, double last) {
   Formula formula = scope_.scalar(option, FormulaScope::Variables::open);
-  enter(formula, last);
+  register_formula(formula, last);
   request_data(formula);
   return formula;
 }
@@ -97,12 +97,12 @@ void FormulaReader::request_data(const Formula& formula) {
 
 VectorFormula FormulaReader::checked(VectorFormula formula, const Option& option, double last) {
   if (formula.components.size() == 1 && formula.is_zero()) return {};
-  for (const Formula& component : formula.components) enter(component, last);
+  for (const Formula& component : formula.components) register_formula(component, last);
   setup_.vector_lengths.emplace_back("-" + option.name, static_cast<int>(formula.components.size()));
   return formula;
 }
 
-void FormulaReader::enter(const Formula& formula, double last) const {
+void FormulaReader::register_formula(const Formula& formula, double last) const {
   if (formula.varies_in_time()) setup_.time.loads.push_back(formula);
   if (options_.find("restart") == nullptr) formula.check_tables_cover(0);
   if (last > 0) formula.check_tables_cover(last);

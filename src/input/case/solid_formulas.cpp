@@ -8,11 +8,6 @@
 namespace piola {
 namespace {
 
-bool holds(const Range& range, double value) {
-  return (range.least_allowed ? value >= range.least : value > range.least) &&
-         (range.most_allowed ? value <= range.most : value < range.most);
-}
-
 template <class Formulas, class Visit>
 void for_each_parameter(Formulas& solid, const Visit& visit) {
   visit(solid.density);
@@ -22,7 +17,7 @@ void for_each_parameter(Formulas& solid, const Visit& visit) {
   if (solid.fiber_angle) visit(*solid.fiber_angle);
 }
 
-/// `value_of` gives that of a SolidParameter.
+/// `value_of(parameter)` gives the value of a SolidParameter.
 template <class Value>
 MaterialData numbers_of(const SolidFormulas& solid, const Value& value_of) {
   MaterialData data{.density = value_of(solid.density),
@@ -63,7 +58,7 @@ double value_at(const SolidParameter& parameter, const SolidFormulas::Place& pla
 }  // namespace
 
 void SolidParameter::check(double value, const std::string& place) const {
-  if (holds(range, value)) return;
+  if (range.contains(value)) return;
   Option shown = option;
   shown.value = fmt::format("{}", value);
   try {
@@ -105,7 +100,7 @@ MaterialData SolidFormulas::checked_at(const Place& place, int dim) const {
   };
   const MaterialData data = data_at(*this, place, [&](const SolidParameter& parameter) {
     const double value = value_at(parameter, place);
-    if (!holds(parameter.range, value)) parameter.check(value, where());
+    if (!parameter.range.contains(value)) parameter.check(value, where());
     return value;
   });
   if (!has_young && data.lambda <= -2 * data.mu / 3) {

@@ -24,14 +24,14 @@ SurfaceLaw opening_law(const Formula& pressure, const LawContext& facet) {
           },
           [=](const SurfacePoint& at, const SurfaceState& change) {
             const Point rate = area_rate(at, at.velocity_tangents);
-            const Point more = area_rate(at, change.velocity_tangents) +
-                               area_product(change.displacement_tangents, at.velocity_tangents);
+            const Point d_rate = area_rate(at, change.velocity_tangents) +
+                                 area_product(change.displacement_tangents, at.velocity_tangents);
             const double squared_area = dot(at.area, at.area);
-            const double more_shear =
-                2 * (dot(rate, more) - dot(rate, rate) * dot(at.area, change.area) / squared_area) / squared_area;
-            const auto [mu, by_shear] = viscosity(rate, at.area);
+            const double d_shear_squared =
+                2 * (dot(rate, d_rate) - dot(rate, rate) * dot(at.area, change.area) / squared_area) / squared_area;
+            const auto [mu, mu_by_shear_squared] = viscosity(rate, at.area);
             const Point force = load.flux ? load.derivative(at, change).force : Point{};
-            return SurfaceFlux{force + mu * more + by_shear * more_shear * rate};
+            return SurfaceFlux{force + mu * d_rate + mu_by_shear_squared * d_shear_squared * rate};
           },
           load.reads};
 }

@@ -2,6 +2,7 @@
 
 namespace piola {
 
+// <p n, zb>: on the moved facet, unless the body is taken not to move.
 SurfaceLaw pressure_law(const Formula& pressure, const LawContext& facet) {
   if (pressure.is_zero()) return {};
   const bool follows = facet.frame != Frame::initial;
@@ -11,15 +12,15 @@ SurfaceLaw pressure_law(const Formula& pressure, const LawContext& facet) {
           },
           [=](const SurfacePoint& at, const SurfaceState& change) {
             const Point x = facet.position(at);
-            double more = 0;
+            double d_pressure = 0;
             if (pressure.varies_in_space())
-              more = facet.change_of([&](const Point& y) { return value(at, y); }, at, change);
+              d_pressure = facet.change_of([&](const Point& y) { return value(at, y); }, at, change);
             for (std::size_t j = 0; j < at.lumped.size(); ++j) {
               if (change.lumped[j] != 0)
-                more += at.load * pressure.derivative(x, at.time, at.lumped, j) * change.lumped[j];
+                d_pressure += at.load * pressure.derivative(x, at.time, at.lumped, j) * change.lumped[j];
             }
-            if (!follows) return SurfaceFlux{more * at.initial_area};
-            return SurfaceFlux{more * at.area + (change.area == Point{} ? 0 : value(at, x)) * change.area};
+            if (!follows) return SurfaceFlux{d_pressure * at.initial_area};
+            return SurfaceFlux{d_pressure * at.area + (change.area == Point{} ? 0 : value(at, x)) * change.area};
           },
           pressure.variables()};
 }

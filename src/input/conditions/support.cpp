@@ -3,11 +3,11 @@
 namespace piola {
 namespace {
 
-/// The traction -K d - C v per initial area. The prestrain has stretched the springs.
+/// The Robin condition <K d + C v, zb>, per initial area. d includes the prestrain, which has stretched the springs.
 struct Support {
   Option option;
   Formula stiffness, damping;
-  bool along_normal;  ///< the initial one
+  bool along_normal;  ///< only along the initial normal
 
   [[nodiscard]] SurfaceLaw operator()(const LawContext& facet) const {
     const std::vector<double> K = facet.sample(stiffness);

@@ -3,7 +3,7 @@
 namespace piola {
 namespace {
 
-/// Per current area on a fluid, and per initial area on a solid.
+/// -<traction, zb>, per current area on a fluid, and per initial area on a solid.
 SurfaceLaw traction_law(const VectorFormula& traction, const LawContext& facet) {
   if (traction.is_zero()) return {};
   const bool follows = facet.frame == Frame::current;

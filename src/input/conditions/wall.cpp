@@ -2,7 +2,7 @@
 
 namespace piola {
 
-/// It is what holds without a condition, so it may also name the interface.
+/// No slip is the default, so this sets nothing, and may also name the interface.
 ConditionType wall_condition() {
   return {{{"bc_wall", "GROUPS", "no slip, as on every fluid facet without a condition"}},
           [](const ConditionInput& /*input*/) {

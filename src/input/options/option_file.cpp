@@ -130,7 +130,7 @@ void add_options(const std::vector<Word>& words, const std::filesystem::path& fi
     if (++word != words.end() && equals == std::string::npos && !word->quoted && word->text == "=") ++word;
     for (; word != words.end() && !begins_option(*word, in_formula); ++word) {
       const bool is_petsc_list = !match && (option.value.ends_with(',') || word->text.starts_with(','));
-      // A shell has ways to keep a path's spaces, so there a second word is a slip.
+      // A shell has ways to keep a path's spaces, so there a second word is a mistake.
       const bool is_shell_path = file.empty() && match && match->spec->takes_path() && curly_quote(option.value) == 0;
       if (!option.value.empty() && (match ? is_shell_path : !is_petsc_list)) throw surplus_word(option, *word);
       if (match && !option.value.empty()) option.value += word->gap;

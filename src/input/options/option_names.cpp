@@ -160,8 +160,8 @@ std::optional<std::string> complaint_about_name(const std::string& name) {
   const auto closest = closest_match(lower, names_to_suggest(lower));
   const std::string suggestion = closest ? " Did you mean -" + *closest + "?" : "";
   if (looks_like_petsc_option(lower) && !lower.starts_with("bc_")) {
-    const bool slip = closest && edit_distance(lower, *closest) <= (closest->size() < 10 ? 1U : 2U);
-    return slip ? std::optional(unknown + suggestion) : std::nullopt;
+    const bool is_typo = closest && edit_distance(lower, *closest) <= (closest->size() < 10 ? 1U : 2U);
+    return is_typo ? std::optional(unknown + suggestion) : std::nullopt;
   }
   if (const auto advice = advice_on_form(lower)) return unknown + *advice;
   if (closest) return unknown + suggestion;

@@ -51,7 +51,7 @@ void refuse_mistyped_ending(const Options& options, const std::string& pattern, 
 
 }  // namespace
 
-void refuse_slips(const Options& options) {
+void refuse_typos(const Options& options) {
   const Names known = names_in_formulas(options);
   for (const Option& option : options.entries()) {
     if (option.spec != nullptr && option.spec->takes_formula()) refuse_option_in_formula(option, known);

@@ -57,12 +57,12 @@ struct Jet {
     return product;
   }
 
-  /// f of this jet, from f and its two derivatives at the jet's value.
-  [[nodiscard]] Jet through(double f, double slope, double curvature) const {
-    Jet result = slope * *this;
+  /// The chain rule: f of this jet, from f and its two derivatives at the jet's value.
+  [[nodiscard]] Jet compose(double f, double df, double d2f) const {
+    Jet result = df * *this;
     result.terms[0] = f;
     for (int i = 0; i < n; ++i) {
-      for (int j = 0; j <= i; ++j) result.terms[pair(i, j)] += curvature * first(i) * first(j);
+      for (int j = 0; j <= i; ++j) result.terms[pair(i, j)] += d2f * first(i) * first(j);
     }
     return result;
   }
@@ -91,8 +91,8 @@ struct Wave {
   explicit Wave(const Jet<n>& angle) {
     const double s = std::sin(angle.value());
     const double c = std::cos(angle.value());
-    sin = angle.through(s, c, -s);
-    cos = angle.through(c, -s, -c);
+    sin = angle.compose(s, c, -s);
+    cos = angle.compose(c, -s, -c);
   }
   Jet<n> sin, cos;
 };

@@ -89,14 +89,14 @@ struct LargeFields : SpaceTime<dim> {
     const auto [size, rate] = amplitude(t);
     const Angle along_x(pi * x[0]);
 
-    // Undo the shears, the last first. `slope` is the derivative of the current one's displacement along x.
+    // Undo the shears, the last first. `shear_by_x` is the x-derivative of the current shear's displacement.
     Vector u;
     Angle shear = along_x;
-    Scalar slope = pi * size * shear.cos;
+    Scalar shear_by_x = pi * size * shear.cos;
     for (int i = last; i > 0; --i) {
       u[i] = rate * shear.sin;
       shear = Angle(pi * (x[i] - size * shear.sin));
-      slope = -pi * size * shear.cos * slope;
+      shear_by_x = -pi * size * shear.cos * shear_by_x;
     }
     u[0] = rate * shear.sin;
     u[last] = u[last] + pi * size * along_x.cos * u[0];
@@ -107,7 +107,7 @@ struct LargeFields : SpaceTime<dim> {
     Scalar strength = 4 * size * depth;
     if constexpr (dim == 3) strength = strength * Angle(pi * x[2]).cos;
     u[0] = u[0] - pi * strength * (2 * size * shear.cos * along_y.cos + depth * along_y.sin);
-    u[1] = u[1] + 2 * strength * (slope - 1) * along_y.cos;
+    u[1] = u[1] + 2 * strength * (shear_by_x - 1) * along_y.cos;
     return u;
   }
 

@@ -10,7 +10,7 @@ class CarreauYasuda : public ViscosityLaw {
       : at_rest_(at_rest), at_infinity_(at_infinity), time_(time), index_(index), transition_(transition) {}
 
   [[nodiscard]] Value at(double shear_rate_squared) const override {
-    // For a < 2 the slope has no bound at rest, but its term in the Jacobian, slope D x D, tends to 0.
+    // For a < 2 the derivative is unbounded at rest, but its term in the Jacobian, mu' e (e : de), tends to 0.
     if (shear_rate_squared < std::numeric_limits<double>::min()) return {at_rest_, 0};
     const double power = std::pow(time_ * time_ * shear_rate_squared, transition_ / 2);
     const double excess = (at_rest_ - at_infinity_) * std::pow(1 + power, (index_ - 1) / transition_);

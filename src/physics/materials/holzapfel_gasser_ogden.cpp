@@ -24,15 +24,15 @@ struct Family {
   [[nodiscard]] double secant_stiffness() const { return k1 * std::exp(k2 * strain * strain); }
 };
 
-/// Visits the families that are not slack. One at rest counts, so that Newton's method starts with its stiffness.
+/// Visits the families in tension. One with E = 0 counts, so that Newton's method starts with its stiffness.
 template <class Visit>
 void for_each_taut_family(const MaterialPoint& at, const Visit& visit) {
   const auto& parameters = at.data->parameters;
   const double dispersion = parameters[2];
-  const Tensor stretch = 2 * green_strain(at.H);
+  const Tensor C_minus_I = 2 * green_strain(at.H);
   for (const Point& a : at.data->fibers) {
     const Tensor structure = dispersion * identity_tensor + outer((1 - 3 * dispersion) * a, a);
-    const Family family{structure, contract(structure, stretch), parameters[0], parameters[1]};
+    const Family family{structure, contract(structure, C_minus_I), parameters[0], parameters[1]};
     if (dot(a, a) > 0 && family.k1 > 0 && family.strain >= 0) visit(family);
   }
 }

@@ -3,7 +3,7 @@
 namespace piola {
 namespace {
 
-/// The second Piola-Kirchhoff stress gains Sv = 2 eta dE/dt = eta (F^T dH/dt + dH/dt^T F), so P gains F Sv. A rigid
+/// The second Piola-Kirchhoff stress gains Sv = 2 eta_s dE/dt = eta_s (F^T dH/dt + dH/dt^T F), so P gains F Sv. A rigid
 /// motion is not damped. For a linear law, F is taken as I.
 class KelvinVoigt final : public SolidLaw {
  public:
@@ -19,7 +19,7 @@ class KelvinVoigt final : public SolidLaw {
     const Tensor F = deformation(at);
     return elastic_->stress(at) + F * viscous_stress(at, F);
   }
-  /// dP = dH Sv + eta F (dH^T R + R^T dH), where R = dH/dt + shift F.
+  /// dP = dH Sv + eta_s F (dH^T R + R^T dH), where R = dH/dt + shift F.
   void add_tangent(const MaterialPoint& at, Tangent& tangent) const override {
     elastic_->add_tangent(at, tangent);
     const Tensor F = deformation(at);

@@ -13,8 +13,8 @@ namespace {
 
 Tensor deviator(const Tensor& A) { return A - trace(A) / 3 * identity_tensor; }
 
-/// What the laws need of a deformation. Differences from the identity are formed from H, so small strains keep their
-/// digits. For an inverted state the stress is NaN.
+/// The kinematic quantities of these laws. Differences from the identity are formed from H, which avoids cancellation
+/// at small strain. For an inverted state J is NaN, and so is the stress.
 struct Deformation {
   explicit Deformation(const Tensor& H)
       : dilation(dilation_of(H)),
@@ -22,16 +22,15 @@ struct Deformation {
         isochoric(1 / std::cbrt(J * J)),
         F(identity_tensor + H),
         G((1 / J) * cofactor(F)),
-        stretch(H + transpose(H) + H * transpose(H)) {}
+        b_minus_I(H + transpose(H) + H * transpose(H)) {}
 
-  /// b^-1 - I.
-  [[nodiscard]] Tensor shrink() const { return -1 * (G * transpose(G) * stretch); }
+  [[nodiscard]] Tensor inverse_b_minus_I() const { return -1 * (G * transpose(G) * b_minus_I); }
 
   double dilation;   ///< J - 1
   double J;          ///< det F
   double isochoric;  ///< J^(-2/3)
   Tensor F, G;
-  Tensor stretch;  ///< b - I
+  Tensor b_minus_I;
 };
 
 class MooneyRivlin final : public SolidLaw {
@@ -43,15 +42,15 @@ class MooneyRivlin final : public SolidLaw {
     const auto [c1, c2] = coefficients(*at.data);
     const Deformation d(at.H);
     const double exponent = 2 * std::log1p(d.dilation) / 3;
-    const double first = c1 * (3 * std::expm1(-exponent) + trace(d.stretch) * d.isochoric);
-    return c2 == 0 ? first : first + c2 * (3 * std::expm1(exponent) + trace(d.shrink()) / d.isochoric);
+    const double first = c1 * (3 * std::expm1(-exponent) + trace(d.b_minus_I) * d.isochoric);
+    return c2 == 0 ? first : first + c2 * (3 * std::expm1(exponent) + trace(d.inverse_b_minus_I()) / d.isochoric);
   }
 
   [[nodiscard]] Tensor stress(const MaterialPoint& at) const override {
     const auto [c1, c2] = coefficients(*at.data);
     const Deformation d(at.H);
-    const Tensor first = 2 * c1 * d.isochoric * d.stretch;
-    return deviator(c2 == 0 ? first : first - 2 * c2 / d.isochoric * d.shrink()) * d.G;
+    const Tensor first = 2 * c1 * d.isochoric * d.b_minus_I;
+    return deviator(c2 == 0 ? first : first - 2 * c2 / d.isochoric * d.inverse_b_minus_I()) * d.G;
   }
 
   void add_tangent(const MaterialPoint& at, Tangent& tangent) const override {
@@ -69,7 +68,8 @@ class MooneyRivlin final : public SolidLaw {
     return {data.mu * (1 - fraction) / 2, data.mu * fraction / 2};
   }
 
-  /// Of P = a (F - t G), where a = 2 c1 J^(-2/3) and t = F : F / 3. Here and below, dG = -G dH^T G and dJ = J G : dH.
+  /// The tangent of P = a (F - t G), where a = 2 c1 J^(-2/3) and t = F : F / 3. Here and below, dG = -G dH^T G and dJ =
+  /// J G : dH.
   static void add_first_tangent(double a, const Tensor& F, const Tensor& G, Tangent& tangent) {
     const double t = contract(F, F) / 3;
     const Tensor by_volume = 2 * a / 3 * (F - t * G);
@@ -81,7 +81,7 @@ class MooneyRivlin final : public SolidLaw {
     });
   }
 
-  /// Of P = a (t G - M), where a = 2 c2 J^(2/3), t = G : G / 3 and M = G G^T G.
+  /// The tangent of P = a (t G - M), where a = 2 c2 J^(2/3), t = G : G / 3 and M = G G^T G.
   static void add_second_tangent(double a, const Tensor& G, Tangent& tangent) {
     const double t = contract(G, G) / 3;
     const Tensor left = G * transpose(G);

@@ -15,26 +15,28 @@ class PlaneStress final : public SolidLaw {
   explicit PlaneStress(std::shared_ptr<const SolidLaw> elastic)
       : SolidLaw(elastic->traits), elastic_(std::move(elastic)) {}
 
-  [[nodiscard]] double energy(const MaterialPoint& at) const override { return whole_energy(*elastic_, thinned(at)); }
+  [[nodiscard]] double energy(const MaterialPoint& at) const override {
+    return whole_energy(*elastic_, with_thickness_strain(at));
+  }
   [[nodiscard]] Tensor stress(const MaterialPoint& at) const override {
-    Tensor P = whole_stress(*elastic_, thinned(at));
+    Tensor P = whole_stress(*elastic_, with_thickness_strain(at));
     P[2][2] = 0;
     return P;
   }
   void add_tangent(const MaterialPoint& at, Tangent& tangent) const override {
-    const Tangent A = whole_tangent(*elastic_, thinned(at), 3);
-    const Tensor relief = (1 / A.along(2, 2)[2][2]) * A.along(2, 2);
-    tangent.add_columns([&](int k, int l) { return A.along(k, l) - A.along(k, l)[2][2] * relief; });
+    const Tangent A = whole_tangent(*elastic_, with_thickness_strain(at), 3);
+    const Tensor by_thickness = (1 / A.along(2, 2)[2][2]) * A.along(2, 2);
+    tangent.add_columns([&](int k, int l) { return A.along(k, l) - A.along(k, l)[2][2] * by_thickness; });
   }
   [[nodiscard]] double thickness_strain(const MaterialPoint& at) const override {
-    const double h = thinned(at).H[2][2];
+    const double h = with_thickness_strain(at).H[2][2];
     return std::isnan(h) ? -1 : h;
   }
 
  private:
-  /// The point with its thickness strain, which is NaN if there is none.
-  [[nodiscard]] MaterialPoint thinned(MaterialPoint at) const {
-    constexpr int most_iterations = 100;
+  /// Solves P[2][2] = 0 for H[2][2], by Newton's method safeguarded by bisection. It is NaN if there is no root.
+  [[nodiscard]] MaterialPoint with_thickness_strain(MaterialPoint at) const {
+    constexpr int max_iterations = 100;
     // Newton's method converges quadratically, so after a step this small the error is round-off.
     constexpr double last_step = 1e-9;
     // St. Venant-Kirchhoff's stress also vanishes with the thickness, which is no solution.
@@ -46,7 +48,7 @@ class PlaneStress final : public SolidLaw {
     // The root lies between these. Where a step leaves them, the interval is halved.
     double low = traits.is_linear ? -HUGE_VAL : -1;
     double high = HUGE_VAL;
-    for (int iteration = 0; iteration < most_iterations && (traits.is_linear || h > least_thickness - 1); ++iteration) {
+    for (int iteration = 0; iteration < max_iterations && (traits.is_linear || h > least_thickness - 1); ++iteration) {
       const double stress = whole_stress(*elastic_, at)[2][2];
       const double step = -stress / whole_tangent(*elastic_, at, 3).along(2, 2)[2][2];
       (stress > 0 ? high : low) = h;

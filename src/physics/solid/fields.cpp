@@ -1,6 +1,7 @@
 #include "piola/physics/solid/fields.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <numeric>
 #include <optional>
 
@@ -13,7 +14,7 @@ void SolidFields::evaluate(const SolidCell& cell) {
   find_laws(cell, operators_.tables.cell, cell.data);
   if (!has_pressure_) return;
   find_pressure();
-  spread_pressure(operators_.tables.cell);
+  interpolate_pressure(operators_.tables.cell);
 }
 
 void SolidFields::evaluate(const SolidCell& cell, const SamplePoints& points, std::span<const MaterialData> data) {
@@ -23,7 +24,7 @@ void SolidFields::evaluate(const SolidCell& cell, const SamplePoints& points, st
     find_pressure();
   }
   find_laws(cell, points, data);
-  if (has_pressure_) spread_pressure(points);
+  if (has_pressure_) interpolate_pressure(points);
 }
 
 void SolidFields::map_directions(Matrix tensors, bool transposed) const {
@@ -46,6 +47,8 @@ void SolidFields::map_directions(Matrix tensors, bool transposed) const {
 
 void SolidFields::find_gradients(const SolidCell& cell) {
   const int dim = operators_.size.dim;
+  assert((cell.prestrain != nullptr) ==
+         (cell.reference == Reference::prestressed || cell.reference == Reference::predeformed));
   view_ = operators_.view(cell.operators);
   has_pressure_ = cell.reference != Reference::finding_prestress && cell.law->bulk_modulus(cell.data[0]) > 0;
   gradients_[0].field = cell.displacement;
@@ -66,6 +69,7 @@ void SolidFields::find_gradients(const SolidCell& cell) {
 
 void SolidFields::find_laws(const SolidCell& cell, const SamplePoints& points, std::span<const MaterialData> data) {
   const int dim = operators_.size.dim;
+  assert(data.size() == 1 || std::ssize(data) == points.size());
   const ConstMatrix basis{points.low_values.data(), points.size(), points.low_count};
   for (Gradient& gradient : gradients_) {
     if (gradient.field == nullptr) continue;
@@ -89,7 +93,7 @@ void SolidFields::find_laws(const SolidCell& cell, const SamplePoints& points, s
   }
 }
 
-// (compliance p, q) = (dilation, q)
+// Solves the volumetric constraint (compliance p, q) = (dilation, q) for the pressure.
 void SolidFields::find_pressure() {
   const WeightedPoints& at = operators_.tables.cell;
   const ConstMatrix basis{at.low_values.data(), at.size(), at.low_count};
@@ -110,7 +114,7 @@ void SolidFields::find_pressure() {
   add_product(1, inverse_compliance_, dilations_.data(), pressure_.data());
 }
 
-void SolidFields::spread_pressure(const SamplePoints& points) {
+void SolidFields::interpolate_pressure(const SamplePoints& points) {
   for (int q = 0; q < points.size(); ++q) {
     const double* basis = &points.low_values[q * points.low_count];
     points_[q].pressure = std::inner_product(pressure_.begin(), pressure_.end(), basis, 0.0);

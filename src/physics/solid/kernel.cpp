@@ -10,9 +10,9 @@ namespace {
 constexpr int lanes = SolidFields::lanes;
 
 template <int D>
-class FixedSolidKernel final : public SolidKernel {
+class SolidKernelIn final : public SolidKernel {
  public:
-  FixedSolidKernel(int order, bool continuous_traces) : operators_(D, order, continuous_traces) {
+  SolidKernelIn(int order, bool continuous_traces) : operators_(D, order, continuous_traces) {
     for (int m = 0; m < at_.low_count; ++m) {
       for (int n = 0; n <= m; ++n) {
         for (int q = 0; q < at_.size(); ++q) pair_values_.push_back(basis_(q, m) * basis_(q, n));
@@ -40,14 +40,14 @@ class FixedSolidKernel final : public SolidKernel {
     const Matrix forces = force_space_.zeros(operators_.columns, lanes);
     add_transposed_product(view.gradient, moments, forces);
 
-    add_momentum(acceleration, forces);
-    add_penalty(cell, cell.retardation, forces);
+    add_momentum(acceleration, forces);           // inertia
+    add_penalty(cell, cell.retardation, forces);  // penalty
     for (int s = 0; s < forces.rows; ++s) std::copy_n(&forces(s, 0), D, result + s * D);
     return true;
   }
 
-  // With the weak gradient's operator G and the tangent's moments T, the stress gives G^T T G for each pair of
-  // components.
+  // Stress: (dP/dH H(trial), H(test)) is G^T T G for each pair of components, where G is the matrix of the weak
+  // gradient and T comes from `tangent_moments`.
   void jacobian(const SolidCell& cell, Matrix result) override {
     fields_.evaluate(cell);
     const int columns = operators_.columns;
@@ -115,8 +115,8 @@ class FixedSolidKernel final : public SolidKernel {
     const Matrix jumps = point_space_.zeros(size_.facets * count, lanes);
     const Matrix tractions = moment_space_.zeros(jumps.rows, lanes);
     const auto add_jumps = [&](double factor, const double* field) {
-      for_each_trace_node([&](int row, int inner, int trace) {
-        for (int i = 0; i < D; ++i) jumps(row, i) += factor * (field[trace * D + i] - field[inner * D + i]);
+      for_each_trace_node([&](int row, int own, int trace) {
+        for (int i = 0; i < D; ++i) jumps(row, i) += factor * (field[trace * D + i] - field[own * D + i]);
       });
     };
     add_jumps(1, cell.displacement);
@@ -128,24 +128,24 @@ class FixedSolidKernel final : public SolidKernel {
                   tractions.block(f * count, 0, count, lanes));
     }
     Point work{};
-    for_each_trace_node([&](int row, int inner, int trace) {
+    for_each_trace_node([&](int row, int own, int trace) {
       for (int i = 0; i < D; ++i) {
         const double traction = tractions(row, i);
         forces(trace, i) += traction;
-        forces(inner, i) -= traction;
+        forces(own, i) -= traction;
         work[i] += traction * jumps(row, i);
       }
     });
     return (work[0] + work[1] + work[2]) / 2;
   }
 
-  /// Facet by facet: a running number, the cell's column at the node, and the trace's.
+  /// Calls `visit(running number, column of the cell's node, column of the trace's node)` for each node of each facet.
   template <class Visit>
   void for_each_trace_node(const Visit& visit) const {
     int row = 0;
     for (int f = 0; f < size_.facets; ++f) {
-      const int* inner = operators_.tables.on_side[f].data();
-      for (int n = 0; n < size_.trace_nodes; ++n) visit(row++, inner[n], operators_.trace_column(f, n));
+      const int* own = operators_.tables.on_side[f].data();
+      for (int n = 0; n < size_.trace_nodes; ++n) visit(row++, own[n], operators_.trace_column(f, n));
     }
   }
 
@@ -159,14 +159,14 @@ class FixedSolidKernel final : public SolidKernel {
     }
     for (int f = 0; f < size_.facets; ++f) {
       const auto& [factor, penalty] = fields_.view().penalty[f];
-      const int* inner = operators_.tables.on_side[f].data();
+      const int* own = operators_.tables.on_side[f].data();
       for (int n = 0; n < size_.trace_nodes; ++n) {
         for (int l = 0; l < size_.trace_nodes; ++l) {
           const double entry = (1 + cell.retardation * cell.shift) * factor * penalty(n, l);
           add(operators_.trace_column(f, n), operators_.trace_column(f, l), entry);
-          add(operators_.trace_column(f, n), inner[l], -entry);
-          add(inner[n], operators_.trace_column(f, l), -entry);
-          add(inner[n], inner[l], entry);
+          add(operators_.trace_column(f, n), own[l], -entry);
+          add(own[n], operators_.trace_column(f, l), -entry);
+          add(own[n], own[l], entry);
         }
       }
     }
@@ -187,11 +187,12 @@ class FixedSolidKernel final : public SolidKernel {
   /// The place of a pair of the gradient's basis functions in `pair_values_`.
   static int pair_of(int m, int n) { return m > n ? m * (m + 1) / 2 + n : n * (n + 1) / 2 + m; }
 
-  /// The integral of phi_m phi_n dP[i][j] / dH[k][l], in row (m, j, i) and column (k, n, l).
+  /// The integral of psi_m psi_n dP[i][j] / dH[k][l], in row (m, j, i) and column (k, n, l).
   Matrix tangent_moments() {
     constexpr int entries = D * D * D * D;
     const int lows = at_.low_count;
-    // For each point: the tangent by (j, i, k, l); the derivative along the pressure by (j, i); the mass's by (k, l).
+    // A row for each point: dP/dH in the order (j, i, k, l), dP/dp in the order (j, i), and the derivative of the
+    // volumetric constraint in the order (k, l).
     const Matrix values = point_space_.zeros(at_.size(), entries + (fields_.has_pressure() ? 2 * D * D : 0));
     for (int q = 0; q < at_.size(); ++q) {
       const PointLaw& point = fields_.points()[q];
@@ -202,10 +203,10 @@ class FixedSolidKernel final : public SolidKernel {
       for (int c = 0; c < entries; ++c) row[c] = dx * A.along(c / D % D, c % D)[c / (D * D) % D][c / (D * D * D)];
       if (!fields_.has_pressure()) continue;
       const Tensor by_pressure = point.pressure_derivative();
-      const Tensor of_mass = point.mass_derivative();
+      const Tensor of_constraint = point.constraint_derivative();
       for (int c = 0; c < D * D; ++c) {
         row[entries + c] = dx * by_pressure[c % D][c / D];
-        row[entries + D * D + c] = dx * of_mass[c / D][c % D];
+        row[entries + D * D + c] = dx * of_constraint[c / D][c % D];
       }
     }
     const Matrix pairs = moment_space_.zeros(lows * (lows + 1) / 2, values.columns);
@@ -222,8 +223,8 @@ class FixedSolidKernel final : public SolidKernel {
     return T;
   }
 
-  /// The pressure is eliminated: T gains B^T C^-1 Q, with the compliance's matrix C and the moments B and Q of the two
-  /// derivatives in `pairs`.
+  /// Static condensation of the pressure: T gains B^T C^-1 Q. C is the matrix (compliance p, q); B and Q are the
+  /// moments in `pairs` of dP/dp and of the derivative of the volumetric constraint.
   void add_pressure_change(ConstMatrix pairs, Matrix T) {
     const int lows = at_.low_count;
     const Matrix B = half_space_.zeros(lows, T.rows);
@@ -243,7 +244,7 @@ class FixedSolidKernel final : public SolidKernel {
   SolidOperators operators_;
   const CellSizes& size_ = operators_.size;
   const WeightedPoints& at_ = operators_.tables.cell;
-  ConstMatrix basis_{at_.low_values.data(), at_.size(), at_.low_count};  ///< the weak gradient's, at the points
+  ConstMatrix basis_{at_.low_values.data(), at_.size(), at_.low_count};  ///< psi, of degree k - 1, at the points
   std::vector<double> pair_values_;  ///< the products of two of its functions, a row for each pair
   SolidFields fields_{operators_};
   Workspace point_space_, moment_space_, force_space_, gradient_space_, tangent_space_, half_space_, interleaved_space_;
@@ -252,8 +253,8 @@ class FixedSolidKernel final : public SolidKernel {
 }  // namespace
 
 std::unique_ptr<SolidKernel> make_solid_kernel(int dim, int order, bool continuous_traces) {
-  if (dim == 2) return std::make_unique<FixedSolidKernel<2>>(order, continuous_traces);
-  return std::make_unique<FixedSolidKernel<3>>(order, continuous_traces);
+  if (dim == 2) return std::make_unique<SolidKernelIn<2>>(order, continuous_traces);
+  return std::make_unique<SolidKernelIn<3>>(order, continuous_traces);
 }
 
 }  // namespace piola

@@ -40,8 +40,9 @@ Tangent whole_tangent(const SolidLaw& law, const MaterialPoint& at, int dim) {
   const double bulk = law.bulk_modulus(*at.data);
   if (bulk == 0) return tangent;
   const Tensor F = identity_tensor + at.H;
+  // d(K (J - 1) cof F) = K (J - 1) d(cof F) + K (cof F : dH) cof F
   add_cofactor_tangent(bulk * dilation_of(at.H), F, tangent);
-  tangent.add_columns([bulk, areas = cofactor(F)](int k, int l) { return bulk * areas[k][l] * areas; });
+  tangent.add_columns([bulk, cof_F = cofactor(F)](int k, int l) { return bulk * cof_F[k][l] * cof_F; });
   return tangent;
 }
 
@@ -58,7 +59,5 @@ Tensor SolidMaterial::stress_derivative(const Tensor& H, const Tensor& dH) const
   const MaterialData data = uniform_data(mu_, lambda_, parameters_);
   return whole_tangent(*law_, {&data, H}, 3)(dH);
 }
-
-bool SolidMaterial::is_linear() const { return law_->traits.is_linear; }
 
 }  // namespace piola

@@ -1,6 +1,7 @@
 #include "piola/physics/solid/operators.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <limits>
 
 #include "piola/element/nodal.hpp"
@@ -11,24 +12,15 @@ namespace {
 /// What a straight cell stores: d(xi) / dX, and the factors of the volumes, the mass and each facet's penalty.
 enum Straight : int { volume_factor = 9, mass_factor, penalty_factors, straight_count = penalty_factors + 4 };
 
-int column_count(const CellSizes& size, bool continuous_traces) {
-  if (!continuous_traces) return size.nodes + size.facets * size.trace_nodes;
-  const int inner = size.order > size.dim ? polynomial_count(size.dim, size.order - size.facets) : 0;
-  return 2 * size.nodes - inner;
-}
-
 }  // namespace
 
 SolidOperators::SolidOperators(int dim, int order, bool continuous_traces)
-    : size(dim, order), tables(dim, order), columns(column_count(size, continuous_traces)), basis_(dim, order) {
-  std::vector<int> column_of_node(size.nodes, -1);
-  int next = size.nodes;
-  for (const std::vector<int>& side : tables.on_side) {
-    for (const int node : side) {
-      if (!continuous_traces || column_of_node[node] < 0) column_of_node[node] = next++;
-      trace_columns_.push_back(column_of_node[node]);
-    }
-  }
+    : size(dim, order),
+      tables(dim, order),
+      columns(size.nodes + 1 + std::ranges::max(number_trace_nodes(dim, order, continuous_traces))),
+      basis_(dim, order),
+      trace_columns_(number_trace_nodes(dim, order, continuous_traces)) {
+  for (int& column : trace_columns_) column += size.nodes;
   at_.volumes = size.low_nodes * dim * columns;
   at_.mass = at_.volumes + tables.cell.size();
   at_.penalty = at_.mass + size.nodes * size.nodes;
@@ -49,9 +41,9 @@ bool SolidOperators::is_straight(const double* nodes) const {
   for (int v = 0; v < size.facets; ++v) reach = std::max(reach, norm(vertex(v)));
   const double round_off = 8 * std::numeric_limits<double>::epsilon() * reach;
   for (int n = 0; n < size.nodes; ++n) {
-    Point bulge = load_point(nodes + n * size.dim, size.dim);
-    for (int v = 0; v < size.facets; ++v) bulge = bulge - (1.0 * basis_.index(n)[v] / size.order) * vertex(v);
-    if (norm(bulge) > round_off) return false;
+    Point deviation = load_point(nodes + n * size.dim, size.dim);
+    for (int v = 0; v < size.facets; ++v) deviation = deviation - (1.0 * basis_.index(n)[v] / size.order) * vertex(v);
+    if (norm(deviation) > round_off) return false;
   }
   return true;
 }
@@ -60,12 +52,12 @@ void SolidOperators::append(const double* nodes, double penalty, std::span<const
                             std::vector<double>& storage) const {
   std::array<double, 4> penalties{};
   for (int f = 0; f < size.facets; ++f) penalties[f] = penalty * tables.inverse_diameter(nodes, f);
-  const auto is_as_dense = [&data](const MaterialData& at) { return at.density == data[0].density; };
-  const bool scales = is_straight(nodes) && std::ranges::all_of(data, is_as_dense);
+  const auto has_same_density = [&data](const MaterialData& at) { return at.density == data[0].density; };
+  const bool is_scaled = is_straight(nodes) && std::ranges::all_of(data, has_same_density);
   const std::size_t start = storage.size();
-  storage.resize(start + (scales ? static_cast<int>(straight_count) : at_.end));
+  storage.resize(start + (is_scaled ? static_cast<int>(straight_count) : at_.end));
   double* stored = &storage[start];
-  if (!scales) return integrate(nodes, penalties, data, stored);
+  if (!is_scaled) return integrate(nodes, penalties, data, stored);
 
   const Tensor G = cell_jacobian(tables.cell, 0, nodes, size.dim);
   const Tensor inverse_map = inverse(G);
@@ -77,16 +69,18 @@ void SolidOperators::append(const double* nodes, double penalty, std::span<const
 }
 
 SolidOperators::View SolidOperators::view(std::span<const double> stored) const {
-  const bool scales = std::ssize(stored) != at_.end;
-  const double* start = scales ? unit_simplex_.data() : stored.data();
+  // The length of the data tells the two kinds of cell apart.
+  assert(at_.end != straight_count && (std::ssize(stored) == at_.end || std::ssize(stored) == straight_count));
+  const bool is_scaled = std::ssize(stored) != at_.end;
+  const double* start = is_scaled ? unit_simplex_.data() : stored.data();
   const auto scaled = [&](int factor, int offset, int rows, int width) {
-    return Scaled{scales ? stored[factor] : 1, {start + offset, rows, width}};
+    return Scaled{is_scaled ? stored[factor] : 1, {start + offset, rows, width}};
   };
   const auto on_facet = [&, count = size.trace_nodes](int f) {
     return f < size.facets ? scaled(penalty_factors + f, at_.penalty + f * count * count, count, count) : Scaled{};
   };
   return {{start, size.low_nodes * size.dim, columns},
-          scales ? stored.data() : nullptr,
+          is_scaled ? stored.data() : nullptr,
           scaled(volume_factor, at_.volumes, 1, tables.cell.size()),
           scaled(mass_factor, at_.mass, size.nodes, size.nodes),
           {on_facet(0), on_facet(1), on_facet(2), on_facet(3)}};
@@ -109,6 +103,7 @@ void SolidOperators::integrate(const double* nodes, const std::array<double, 4>&
     const double dm = dx * data[data.size() > 1 ? q : 0].density;
     const ConstMatrix low{&at.low_values[q * lows], 1, lows};
     const ConstMatrix high{&at.values[q * size.nodes], 1, size.nodes};
+    // (H, M), (rho_s a, z) and (grad a, M).
     add_product(dx, {low.data, lows, 1}, low, low_mass);
     add_product(dm, {high.data, size.nodes, 1}, high, mass);
     for (int n = 0; n < size.nodes; ++n) {
@@ -134,6 +129,7 @@ void SolidOperators::integrate_facet(const double* nodes, int facet, double pena
     const Tensor G = cell_jacobian(side, q, nodes, size.dim);
     const Point area = std::copysign(tables.trace.weights[q], determinant(G)) * (cofactor(G) * tables.normals[facet]);
     const double* shapes = &tables.trace.values[q * count];
+    // <mu_s s a, z> and <ab - a, M n>.
     add_product(penalty * norm(area), {shapes, count, 1}, {shapes, 1, count}, result);
     for (int m = 0; m < size.low_nodes; ++m) {
       for (int j = 0; j < size.dim; ++j) {

@@ -12,20 +12,20 @@ PointLaw::PointLaw(const SolidCell& cell, const MaterialData& data, const PointG
       reference_(cell.reference),
       H_(gradients.displacement),
       at_{&data, H_, gradients.velocity, cell.shift} {
-  if (reference_ == finding_prestress) before_ = (*at_rest)(H_);
-  if (reference_ == prestressed) before_ = (*at_rest)(gradients.prestrain);
+  if (reference_ == finding_prestress) prestress_ = (*at_rest)(H_);
+  if (reference_ == prestressed) prestress_ = (*at_rest)(gradients.prestrain);
   if (!counts_from_unloaded()) return;
   const Tensor& H0 = reference_ == predeformed ? gradients.prestrain : H_;
   unloaded_volume_ = determinant(identity_tensor - H0);
-  before_ = inverse(identity_tensor - H0);
+  F0_ = inverse(identity_tensor - H0);
   // F0 - I = H0 F0, which keeps the digits of a small strain.
-  at_.H = (reference_ == predeformed ? H0 + H_ : H0) * before_;
-  at_.rate = at_.rate * before_;
+  at_.H = (reference_ == predeformed ? H0 + H_ : H0) * F0_;
+  at_.rate = at_.rate * F0_;
 }
 
 double PointLaw::dilation() const { return unloaded_volume_ * dilation_of(at_.H); }
 
-Tensor PointLaw::mass_derivative() const {
+Tensor PointLaw::constraint_derivative() const {
   if (reference_ != finding_unloaded) return cofactor(identity_tensor + H_);
   return (1 + pressure / law_->bulk_modulus(*at_.data)) * cofactor(identity_tensor - H_);
 }
@@ -35,10 +35,10 @@ Tensor PointLaw::pressure_derivative() const {
 }
 
 Tensor PointLaw::stress() const {
-  if (reference_ == finding_prestress) return before_;
+  if (reference_ == finding_prestress) return prestress_;
   Tensor P = law_->stress(at_);
-  if (counts_from_unloaded()) P = unloaded_volume_ * (P * transpose(before_));
-  if (reference_ == prestressed) P = P + (law_->traits.is_linear ? before_ : before_ + H_ * before_);
+  if (counts_from_unloaded()) P = unloaded_volume_ * (P * transpose(F0_));
+  if (reference_ == prestressed) P = P + (law_->traits.is_linear ? prestress_ : prestress_ + H_ * prestress_);
   return pressure == 0 ? P : P + pressure * pressure_derivative();
 }
 
@@ -47,22 +47,22 @@ Tangent PointLaw::tangent(int dim) const {
   Tangent own(dim);
   law_->add_tangent(at_, own);
   if (reference_ == prestressed && !law_->traits.is_linear) {
-    own.add_entries([this](int i, int j, int k, int l) { return i == k ? before_[l][j] : 0; });
+    // d(F A0 H0) = dH A0 H0.
+    own.add_entries([this](int i, int j, int k, int l) { return i == k ? prestress_[l][j] : 0; });
   }
   if (counts_from_unloaded()) {
     const Tangent A = std::exchange(own, Tangent(dim));
-    const Tensor& F0 = before_;
-    const Tensor push = unloaded_volume_ * transpose(F0);
+    const Tensor push = unloaded_volume_ * transpose(F0_);
     if (reference_ == predeformed) {
       // d(F F0) = dH F0.
       own.add_columns([&](int k, int l) {
-        return (F0[l][0] * A.along(k, 0) + F0[l][1] * A.along(k, 1) + F0[l][2] * A.along(k, 2)) * push;
+        return (F0_[l][0] * A.along(k, 0) + F0_[l][1] * A.along(k, 1) + F0_[l][2] * A.along(k, 2)) * push;
       });
     } else {
       // dF0 = F0 dH F0, and dj = -j tr(F0 dH).
       own.add([&, P = law_->stress(at_)](const Tensor& dH) {
-        const Tensor dF0 = F0 * dH * F0;
-        return (A(dF0) - trace(F0 * dH) * P) * push + unloaded_volume_ * (P * transpose(dF0));
+        const Tensor dF0 = F0_ * dH * F0_;
+        return (A(dF0) - trace(F0_ * dH) * P) * push + unloaded_volume_ * (P * transpose(dF0));
       });
     }
   }
@@ -73,7 +73,7 @@ Tangent PointLaw::tangent(int dim) const {
 double PointLaw::energy() const {
   double sum = unloaded_volume_ * law_->energy(at_);
   if (pressure != 0) sum += compliance() * pressure * pressure / 2;
-  if (reference_ == prestressed) sum += contract(before_, law_->traits.is_linear ? H_ : green_strain(H_));
+  if (reference_ == prestressed) sum += contract(prestress_, law_->traits.is_linear ? H_ : green_strain(H_));
   return sum;
 }
 

@@ -10,7 +10,7 @@
 
 namespace piola {
 
-/// How a load on a surface is stated.
+/// The configuration in which a load on a surface is given.
 enum class Frame : std::uint8_t {
   current,   ///< a fluid's: at current positions, on the current area
   material,  ///< a solid's: at initial positions; a pressure follows the surface, a traction acts on the initial area
@@ -30,7 +30,7 @@ struct LawContext {
   [[nodiscard]] Point position(const SurfacePoint& at) const {
     return frame == Frame::current ? at.initial_position + at.displacement : at.initial_position;
   }
-  /// The change of `field(position(at))`, by central differences well inside the facet.
+  /// The derivative of `field(position(at))` along `change`, by central differences well inside the facet.
   template <class Field>
   [[nodiscard]] auto change_of(const Field& field, const SurfacePoint& at, const SurfaceState& change) const {
     const double length = frame == Frame::current ? norm(change.displacement) : 0;
@@ -52,7 +52,7 @@ struct ConditionInput {
   [[nodiscard]] const Option* qualifier(const std::string& suffix) const {
     return options.find(option.name + "_" + suffix);
   }
-  /// The option once for each of its values between commas.
+  /// The value split at the commas outside brackets, each part as an option of the same name.
   [[nodiscard]] std::vector<Option> parts() const;
   /// A VECTOR whose components may be `free`.
   [[nodiscard]] DirichletData dirichlet() const;
@@ -62,7 +62,8 @@ struct ConditionInput {
 
 /// A kind of boundary condition.
 struct ConditionType {
-  /// Its option, then any that qualify it. Their names extend its own, and their defaults are values.
+  /// Its option, then any qualifiers, such as -bc_flowrate_<g>_profile. A qualifier's name extends the option's, and
+  /// its default must be a valid value, since run.opts records it.
   std::vector<OptionSpec> options;
   std::function<Condition(const ConditionInput&)> read;
 };
@@ -70,7 +71,7 @@ struct ConditionType {
 /// The traction -p n, for a formula that takes the values of its `variables()`. No law for the constant 0.
 SurfaceLaw pressure_law(const Formula& pressure, const LawContext& facet);
 
-/// The rows of -ode_NAME, and their reading. It needs the output's settings, for the names of the fluxes.
+/// The options -ode_NAME, and their reader. Call it after `read_output`, since formulas may use the fluxes.
 OptionSection circuit_options();
 void read_circuit(const Options& options, FormulaReader& formulas, Case& setup);
 

@@ -19,7 +19,7 @@ struct SurfaceLaw;
 /// The kinds of facet that can have a condition: on the outer boundary of the fluid or of the solid, or between them.
 enum class Border : std::uint8_t { fluid, solid, interface };
 
-/// The prescribed values of a vector field.
+/// The values of a Dirichlet condition on a vector field.
 struct DirichletData {
   VectorData value{};                           ///< empty for 0
   std::array<bool, 3> given{true, true, true};  ///< by component; the others are free
@@ -38,25 +38,23 @@ struct Inflow {
 
 /// What one -bc_ option does on its facets. Each kind is made by its own file in src/input/conditions.
 struct Condition {
-  std::vector<Border> borders;  ///< the facets that it suits
+  std::vector<Border> borders;  ///< the kinds of facet that it can apply to
 
-  // It sets at most one of these four constraints.
+  // Dirichlet conditions, of which it sets at most one.
   std::optional<DirichletData> velocity{};      ///< of the fluid, at current positions
   std::optional<DirichletData> displacement{};  ///< of the solid or of the fluid's mesh, at initial positions
   std::optional<Inflow> inflow{};
   bool slip = false;
 
-  /// Makes its law for one facet. On the interface that acts on the solid. Unless `adds` is set, a law takes the place
-  /// of a constraint, and so opens the fluid's boundary.
+  /// Makes its Neumann or Robin term for one facet. On the interface that term acts on the solid. Unless `adds` is
+  /// set, it replaces the default no-slip condition, and so makes a fluid's boundary open.
   std::function<SurfaceLaw(const LawContext&)> law{};
   bool adds = false;                    ///< its law acts beside any other condition, as a support does
-  std::vector<LumpedUnknown> lumped{};  ///< those that it brings
+  std::vector<LumpedUnknown> lumped{};  ///< the lumped unknowns that it adds to the system
 
   // Set by the reader of the case.
-  std::string type{};   ///< its row in the option table, such as "bc_pressure_<g>"
-  GroupNames groups{};  ///< no names: all facets that it suits
-
-  [[nodiscard]] Point vector(const Point& X, double t) const { return (*displacement)(X, t); }
+  std::string type{};   ///< its name in the option table, such as "bc_pressure_<g>"
+  GroupNames groups{};  ///< no names: all facets of its `borders`
 };
 
 /// The lumped unknowns that the user writes as formulas, and what couples them to the fluid.
@@ -78,12 +76,10 @@ struct Circuit {
 LumpedUnknown unknown_from_formula(const std::string& name, Quantity quantity, const Formula& formula,
                                    bool differential);
 
-/// The name of a lumped unknown that a condition on these groups brings, such as "outlet.pressure".
+/// The name of a lumped unknown of a condition on these groups, such as "outlet.pressure".
 std::string lumped_name(const GroupNames& groups, const std::string& part);
 
-std::vector<std::string> outlet_names(const std::vector<Condition>& conditions);
-
-/// Empty for the zero vector.
+/// A formula as the kernels take it; empty for the zero vector.
 VectorData data_of(const VectorFormula& formula);
 
 }  // namespace piola

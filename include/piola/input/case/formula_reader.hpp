@@ -6,7 +6,7 @@
 
 namespace piola {
 
-/// Turns the options that hold formulas into a case whose times are known.
+/// Compiles the options that hold formulas. Make it after `read_time`: it checks that tables cover the run.
 class FormulaReader {
  public:
   /// Collective. Reads the definitions and the tables.
@@ -19,8 +19,8 @@ class FormulaReader {
   /// `last` is the last time at which the formula is needed.
   [[nodiscard]] Formula scalar(const Option& option, double last) const;
   VectorFormula vector(const Option& option, double last);
-  /// These may use further variables, and need `bound_to` before they are evaluated. They ask the mesh for its data of
-  /// those names.
+  /// These may use names that are not defined, such as the mesh's data, and need `bound_to` before they are evaluated.
+  /// The names are added to MeshSettings::data.
   Formula open_scalar(const Option& option, double last);
   VectorFormula open_vector(const Option& option, double last);
 
@@ -28,7 +28,7 @@ class FormulaReader {
   VectorFormula checked(VectorFormula formula, const Option& option, double last);
   void request_data(const Formula& formula);
   /// Checks that its tables cover the run, and lists it among the loads that step control watches.
-  void enter(const Formula& formula, double last) const;
+  void register_formula(const Formula& formula, double last) const;
 
   const Options& options_;
   FormulaScope scope_;

@@ -9,7 +9,7 @@
 
 namespace piola {
 
-/// Collects those of the options offered that were not given.
+/// Collects the defaults that run.opts records: `offer` keeps a value unless the user gave that option.
 class Omissions {
  public:
   explicit Omissions(const Options& given) : given_(given) {}

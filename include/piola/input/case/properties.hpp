@@ -13,7 +13,7 @@
 
 namespace piola {
 
-/// The options of one material. A region's own come before the general ones.
+/// The options of one material. A region's own, such as -solid_wall_young, override the general ones.
 class Properties {
  public:
   /// `region` is empty for the general ones. With `default_to_one`, no property is required.
@@ -32,7 +32,7 @@ class Properties {
     return option != nullptr ? option : options_.find(medium_ + "_" + property);
   }
 
-  /// The same, for an option that is then read.
+  /// As `find`, and marks the option as used.
   [[nodiscard]] const Option* take(const std::string& property) const {
     const Option* option = find(property);
     if (option != nullptr) used_.insert(option->name);
@@ -114,7 +114,8 @@ OptionSection with_models(OptionSection section, const std::string& prefix, cons
   return section;
 }
 
-/// A model's parameter without the model is a mistake. With another model named, it may be a comparison.
+/// Reports parameters of models that are not in use. That is an error if no model is named. Otherwise it is a warning,
+/// since the user may be comparing models with one option file.
 template <class Model>
 void note_idle_parameters(const Options& options, const std::string& medium, const std::vector<Model>& models,
                           const std::set<std::string>& used, std::vector<std::string>& warnings) {
@@ -134,6 +135,7 @@ void note_idle_parameters(const Options& options, const std::string& medium, con
   }
 }
 
+/// Whether an option gives a material property of the medium, "fluid" or "solid".
 inline bool sets_material(const Option& option, const std::string& medium) {
   return option.spec != nullptr && option.name.starts_with(medium + "_") && option.name != medium + "_regions" &&
          option.name != medium + "_force" && option.name != medium + "_stabilization";

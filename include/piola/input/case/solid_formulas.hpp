@@ -57,7 +57,7 @@ struct SolidFormulas {
   [[nodiscard]] bool is_uniform() const;
   /// The constants, with NaN for each number that varies, and without fibres.
   [[nodiscard]] MaterialData constants() const;
-  /// Before `at`. Throws an input error for a formula that uses any other name.
+  /// Call it before `at`, with the names of the mesh's data. Throws an input error for a formula that uses another.
   void bind_to(const std::vector<std::string>& data_names);
   [[nodiscard]] MaterialData at(const Place& place) const;
   /// The same. Throws an input error for a value that is impossible.

@@ -13,8 +13,7 @@ namespace piola {
 struct TimeSettings {
   bool steady = false;
   int bdf_order = 1;  ///< 1 for -ts_type beuler
-  /// Set for generalised alpha, which then takes the place of BDF: the factor by which a step damps the highest
-  /// frequencies.
+  /// Set for generalised alpha, which then replaces BDF: its spectral radius at infinite frequency, -ts_alpha_radius.
   std::optional<double> alpha_radius;
   double step = 0;
   std::optional<double> end;  ///< a transient run has this, `max_steps` or both

@@ -25,13 +25,13 @@ std::vector<OptionSection> output_options();
 void read_output(const Options& options, Case& setup);
 void offer_output_defaults(const Case& setup, Omissions& usual);
 
-/// These two add to `warnings` about options without effect.
+/// The readers of the solid and the fluid add to `warnings` about options without effect.
 std::vector<OptionSection> solid_options();
 void read_solids(const Options& options, FormulaReader& formulas, Case& setup, std::vector<std::string>& warnings);
 void offer_solid_defaults(const Case& setup, Omissions& usual);
 
 std::vector<OptionSection> fluid_options();
-void read_fluid(const Options& options, FormulaReader& formulas, Case& setup, std::vector<std::string>& warnings);
+void read_fluid(const Options& options, Case& setup, std::vector<std::string>& warnings);
 void offer_fluid_defaults(const Case& setup, Omissions& usual);
 
 std::vector<OptionSection> condition_options();

@@ -59,7 +59,7 @@ class Formula {
   [[nodiscard]] bool uses_distance() const;
   /// True for the constant 0.
   [[nodiscard]] bool is_zero() const;
-  /// None if the formula uses a variable.
+  /// Its value if it is a constant.
   [[nodiscard]] std::optional<double> constant_value() const;
   /// Throws an input error if at time `t` the formula would read a table outside its rows.
   void check_tables_cover(double t) const;

@@ -33,7 +33,8 @@ const std::vector<std::string>& formula_functions();
 /// Throws an input error about `option` for bad syntax or a constant that is not finite.
 Formula compile_formula(const ExpandedFormula& expanded, const Option& option);
 
-/// The user's definitions and tables, which turns options into formulas. Errors are input errors about the option.
+/// Holds the user's definitions and tables, and compiles options into formulas. Errors are input errors about the
+/// option.
 class FormulaScope {
  public:
   /// With `open`, every name that is not defined is a further variable; see `Formula::bound_to`.

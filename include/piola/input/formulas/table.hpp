@@ -20,7 +20,7 @@ class Table {
 
   /// Throws an input error for a time that the rows do not cover.
   double operator()(double t) const;
-  /// Where two segments meet, that of the later one.
+  /// d(value) / dt. Where two segments meet, it is that of the later one.
   [[nodiscard]] double derivative(double t) const;
   /// The number of the segment between two rows that holds a time. It rises with the time, also from period to period.
   [[nodiscard]] double segment(double t) const;
@@ -35,7 +35,7 @@ class Table {
   void close_period(double period);
   /// How many whole periods lie between the first row and a time.
   [[nodiscard]] double periods_before(double t) const;
-  /// The time in the first period that is like `t`.
+  /// `t` modulo the period, as a time in the first one.
   [[nodiscard]] double reduced(double t) const { return t - period_.value_or(0) * periods_before(t); }
   /// The first row of the segment that holds a reduced time, or of the nearest one.
   [[nodiscard]] std::size_t row_before(double t) const;

@@ -6,7 +6,7 @@
 
 #include "piola/input/options/option_table.hpp"
 
-// Tells our options from PETSc's, and both from slips of the pen.
+// Tells our options from PETSc's, and both from typos.
 
 namespace piola {
 

@@ -13,7 +13,7 @@ namespace piola {
 /// The options in force: each name once, ours recognised, paths absolute.
 class Options {
  public:
-  /// Of entries that set the same thing the last wins. Throws an input error for a name that is a slip for ours.
+  /// Of entries that set the same thing the last wins. Throws an input error for a mistyped name.
   explicit Options(const std::vector<Option>& entries = {});
 
   /// In the order in which they were last given.

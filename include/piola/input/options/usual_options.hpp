@@ -5,11 +5,11 @@
 
 namespace piola {
 
-/// The formula that stands in for -ale_weight.
+/// The default of -ale_weight.
 const char* usual_mesh_weight(Manufactured solution);
 
-/// The options that `given` leaves to Piola and that bear on the equations of its case, `setup`, with the values in
-/// force. Given as well, they change nothing, and they keep the case the same if a default changes.
+/// The defaults in force for the options that `given` leaves out and that affect the equations. run.opts records them,
+/// so that it reruns the same case even if a default changes.
 Options usual_options(const Options& given, const Case& setup);
 
 }  // namespace piola

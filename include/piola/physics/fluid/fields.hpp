@@ -16,7 +16,7 @@ class Fields {
 
  public:
   explicit Fields(int order) : size(D, order), tables(D, order), derivatives(D, order) {
-    for (int f = 0; f <= D; ++f) low_on_side.push_back(Basis(D, order - 1).facet_nodes(f));
+    for (int f = 0; f <= D; ++f) psi_on_facet.push_back(Basis(D, order - 1).facet_nodes(f));
   }
   Fields(const Fields&) = delete;
   Fields& operator=(const Fields&) = delete;
@@ -36,21 +36,22 @@ class Fields {
       Map<D> map;
       Tensor along;
       PIOLA_UNROLL for (int c = 0; c < D; ++c) along[c] =
-          part(cell.psi[q], &along_[c * size.low_nodes], size.low_nodes, x);
+          combine_field(cell.psi[q], &derivatives_[c * size.low_nodes], size.low_nodes, x);
       map.set(along, orientation_);
-      momentum_[q] = cells.fluid[0]->density * (along * map.piola(part(cell.phi[q], nodal_.data(), size.nodes, U)));
+      momentum_[q] =
+          cells.fluid[0]->density * (along * map.piola(combine_field(cell.phi[q], nodal_.data(), size.nodes, U)));
     }
     for (int n = 0; n < size.nodes; ++n) {
       set_node_vector(result, n, combine(cell.phi_test[n], momentum_.data(), cell.points));
     }
   }
 
-  /// The points of a facet.
+  /// The quadrature points of a facet.
   [[nodiscard]] const FacetPoint<D>* on_facet(int f) const { return &facet_points_[f * facet.points]; }
 
   /// T at a point of a facet.
   [[nodiscard]] PIOLA_INLINE Voigt<D> stress_on_facet(int f, int q) const {
-    const int* nodes = low_on_side[f].data();
+    const int* nodes = psi_on_facet[f].data();
     Voigt<D> T = facet.psi[q][0] * stress[nodes[0]];
     for (int m = 1; m < facet.low_nodes; ++m) T += facet.psi[q][m] * stress[nodes[m]];
     return T;
@@ -60,22 +61,22 @@ class Fields {
   const CellTables tables;
   const DerivativeTables derivatives;
   const RuleTables cell{tables.cell}, facet{tables.trace};
-  std::vector<std::vector<int>> low_on_side;  ///< the nodes of psi on each facet
+  std::vector<std::vector<int>> psi_on_facet;  ///< the nodes of psi on each facet
 
   Coefficients fluid;
   std::vector<CellPoint<D>> points = std::vector<CellPoint<D>>(cell.points);
   std::vector<Pack> div_U = std::vector<Pack>(cell.points);
   ViscousStress<D> stress{cell, points};
-  Pack least_J{};
+  Pack least_J{};  ///< at most 0 for an inverted cell
 
  private:
   /// Three fields are interpolated together, which keeps the processor's pipelines full.
   using Triple = Tuple<Vector, 3>;
   /// The places in a Triple. The third field is the position x for derivatives, the history of U for values in the
   /// cell, and ub for values on a facet.
-  static constexpr int U = 0, w = 1, x = 2, old = 2, ub = 2;
+  static constexpr int U = 0, w = 1, x = 2, U_history = 2, ub = 2;
 
-  PIOLA_INLINE static Vector part(const double* weights, const Triple* items, int count, int field) {
+  PIOLA_INLINE static Vector combine_field(const double* weights, const Triple* items, int count, int field) {
     Vector sum = weights[0] * items[0][field];
     for (int i = 1; i < count; ++i) sum += weights[i] * items[i][field];
     return sum;
@@ -83,20 +84,22 @@ class Fields {
 
   void load(const FluidBatch& cells) {
     const Vector origin = node_vector<D>(cells.nodes.data(), 0);
-    const double moves = cells.fluid[0]->convection ? 1 : 0;
+    const double w_factor = cells.fluid[0]->convection ? 1 : 0;
     for (int n = 0; n < size.nodes; ++n) {
       const Vector displacement = node_vector<D>(&cells.state[size.mesh], n);
       nodal_[n][U] = values_[n][U] = node_vector<D>(&cells.state[size.velocity], n);
       nodal_[n][w] = values_[n][w] =
-          moves * (cells.shift * displacement + node_vector<D>(&cells.history[size.mesh], n));
+          w_factor * (cells.shift * displacement + node_vector<D>(&cells.history[size.mesh], n));
       // Measured from the first node, a small cell far from the origin keeps its digits.
       nodal_[n][x] = node_vector<D>(cells.nodes.data(), n) - origin + displacement;
-      values_[n][old] = node_vector<D>(&cells.history[size.velocity], n);
+      values_[n][U_history] = node_vector<D>(&cells.history[size.velocity], n);
     }
+    // The derivatives of U, w and x with respect to xi, in the basis psi.
     for (int row = 0; row < D * size.low_nodes; ++row) {
-      along_[row] = combine(derivatives.of_nodes[row], nodal_.data(), size.nodes);
+      derivatives_[row] = combine(derivatives.of_nodes[row], nodal_.data(), size.nodes);
     }
 
+    // The sign of det G on the initial cell.
     Tensor initial{};
     for (int n = 1; n < size.nodes; ++n) {
       const Vector position = node_vector<D>(cells.nodes.data(), n) - origin;
@@ -121,19 +124,19 @@ class Fields {
     const int curvature_count = static_cast<int>(curvatures_.size());
     for (int q = 0; q < curvature_count; ++q) evaluate_curvature(q);
     for (int q = 0; q < cell.points; ++q) {
-      Tensor x_along, U_along, w_along;
+      Tensor dx_dxi, dU_dxi, dw_dxi;
       PIOLA_UNROLL for (int c = 0; c < D; ++c) {
-        const Triple along = combine(cell.psi[q], &along_[c * size.low_nodes], size.low_nodes);
-        x_along[c] = along[x];
-        U_along[c] = along[U];
-        w_along[c] = along[w];
+        const Triple along = combine(cell.psi[q], &derivatives_[c * size.low_nodes], size.low_nodes);
+        dx_dxi[c] = along[x];
+        dU_dxi[c] = along[U];
+        dw_dxi[c] = along[w];
       }
       CellPoint<D>& p = points[q];
-      p.set(x_along, orientation_);
+      p.set(dx_dxi, orientation_);
       const Triple value = combine(cell.phi[q], values_.data(), size.nodes);
       p.set_curvature(&curvatures_[q < curvature_count ? q : 0]);
-      p.set_fields(fluid, value[U], U_along, value[old], value[w], w_along);
-      div_U[q] = trace(U_along);
+      p.set_fields(fluid, value[U], dU_dxi, value[U_history], value[w], dw_dxi);
+      div_U[q] = trace(dU_dxi);
       strain_integrand_[q] = p.strain();
       least_J = p.J < least_J ? p.J : least_J;
     }
@@ -165,7 +168,7 @@ class Fields {
     }
     for (int m = 0; m < facet.low_nodes; ++m) {
       PIOLA_UNROLL for (int c = 0; c < D; ++c) facet_tangents_[m][c] =
-          along_[c * size.low_nodes + low_on_side[f][m]][x];
+          derivatives_[c * size.low_nodes + psi_on_facet[f][m]][x];
     }
     // Short loops let the divisions and roots of several points overlap.
     FacetPoint<D>* side = &facet_points_[f * facet.points];
@@ -184,15 +187,16 @@ class Fields {
     }
     for (int q = 0; q < facet.points; ++q) side[q].set_penalty(fluid, mu_s);
     for (int m = 0; m < facet.low_nodes; ++m) {
-      strain_moments_[low_on_side[f][m]] += combine(facet.psi_test[m], strain_integrand_.data(), facet.points);
+      strain_moments_[psi_on_facet[f][m]] += combine(facet.psi_test[m], strain_integrand_.data(), facet.points);
     }
   }
 
   Pack orientation_{};
   std::vector<Triple> nodal_ = std::vector<Triple>(size.nodes), values_ = nodal_, facet_values_ = nodal_;
-  std::vector<Triple> along_ = std::vector<Triple>(D * size.low_nodes);  ///< the derivatives of `nodal_`, in psi
+  std::vector<Triple> derivatives_ =
+      std::vector<Triple>(D * size.low_nodes);  ///< of `nodal_` with respect to xi, in psi
   std::vector<Tensor> facet_tangents_ = std::vector<Tensor>(facet.low_nodes);
-  /// Up to order 2 it is the same at all points.
+  /// Up to order 2 the second derivatives of x are constant, and one entry serves all points.
   std::vector<Curvature> curvatures_ = std::vector<Curvature>(size.order <= 2 ? 1 : cell.points);
   std::vector<FacetPoint<D>> facet_points_ = std::vector<FacetPoint<D>>(size.facets * facet.points);
   std::vector<Voigt<D>> strain_integrand_ = std::vector<Voigt<D>>(cell.points + facet.points);

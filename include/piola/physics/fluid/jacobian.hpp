@@ -7,10 +7,11 @@
 
 namespace piola::fluid {
 
-/// Integrates the Jacobian from evaluated fields, one trial node at a time.
+/// Integrates the Jacobian from evaluated fields, one trial node at a time. The integrands' derivatives at a fixed T
+/// stand beside their functions in cell_terms.hpp and facet_terms.hpp, and the derivative of T in stress.hpp.
 ///
 /// The momentum equations are kept as a D by D block for each pair of a test node and a trial node, with the trial axis
-/// as the block's first index. Nodes are numbered: those of U, the distinct ones of ub, then those of the displacement.
+/// as the block's first index. Nodes are numbered: those of U, the distinct ones of ub, then those of eta.
 template <int D>
 class Jacobian {
   using Vector = PackVector<D>;
@@ -58,7 +59,7 @@ class Jacobian {
     set_zero(result.block(first, 0, tests_ * D, first));
     set_zero(result.block(first, pressures, tests_ * D, pressure_count));
 
-    // Pressure and mass are each other's transposes.
+    // The pressure terms -(p, div z) + <pb n, z - zb> and the mass terms are each other's transposes.
     const auto couple = [&](int pressure, int velocity, double entry) {
       result(pressure, first + velocity) = result(first + velocity, pressure) = entry;
     };
@@ -75,6 +76,7 @@ class Jacobian {
           couple(pressures + t, trace_node(f, l) * D + k, by_trace[k][lane]);
         }
       }
+      // The shape derivative of -<ub.n, qb>. The other mass terms do not depend on eta.
       double* by_shape = &result(pressures + t, pressures) + pressure_count;
       for (int l = 0; l < trials_ - tests_; ++l) {
         for (int k = 0; k < D; ++k) by_shape[l * D + k] = mass_by_shape_[t * cell_.nodes + l][k][lane];
@@ -110,15 +112,15 @@ class Jacobian {
     for (int q = 0; q < cell_.points; ++q) {
       const CellPoint<D>& p = fields_.points[q];
       const Vector g = dot(at.gradients[q * cell_.nodes + l], p.inverse);
-      const auto keep = [&](int k, const CellChange<D>& change) __attribute__((always_inline)) {
+      const auto store = [&](int k, const CellChange<D>& change) __attribute__((always_inline)) {
         momentum_.value(q)[k] = change.momentum.value;
         PIOLA_UNROLL for (int c = 0; c < D; ++c) momentum_.gradient(q, c)[k] = change.momentum.gradient[c];
         strains_[k * cell_.points + q] = change.strain;
       };
       if constexpr (along_shape) {
-        in_cell_[q].along_shape(fields_.fluid, p, cell_.phi[q][l], g, at.hessians[q * cell_.nodes + l], keep);
+        in_cell_[q].along_shape(fields_.fluid, p, cell_.phi[q][l], g, at.hessians[q * cell_.nodes + l], store);
       } else {
-        in_cell_[q].along_velocity(p, cell_.phi[q][l], g, keep);
+        in_cell_[q].along_velocity(p, cell_.phi[q][l], g, store);
       }
     }
     const int trial = along_shape ? tests_ + l : l;
@@ -130,21 +132,21 @@ class Jacobian {
     }
   }
 
-  PIOLA_INLINE void keep_on_facet(int q, int k, const FacetChange<D>& change) {
+  PIOLA_INLINE void store_on_facet(int q, int k, const FacetChange<D>& change) {
     on_cell_[q][k] = change.factors.cell;
     on_trace_[q][k] = change.factors.trace;
     on_mass_[q][k] = change.factors.mass;
     strains_[k * facet_.points + q] = change.strain;
   }
 
-  /// The terms on a facet, along U and ub. They hold no derivative of a trial function, so each pair of nodes is one
-  /// row of weights on the same integrands.
+  /// The terms on a facet, along U and ub. They hold no gradient of a trial function, so the integrands are computed
+  /// once and weighted by phi_n phi_l for each pair of nodes.
   void add_facet_terms(int f) {
     const int points = facet_.points;
     for (int q = 0; q < points; ++q) {
       const FacetPoint<D>& p = fields_.on_facet(f)[q];
       PIOLA_UNROLL for (int k = 0; k < D; ++k) {
-        keep_on_facet(q, k, p.along_velocity(fields_.fluid, fields_.tables.normals[f][k], k));
+        store_on_facet(q, k, p.along_velocity(fields_.fluid, fields_.tables.normals[f][k], k));
       }
       cell_by_trace_[q] = p.cell_by_trace(fields_.fluid);
       normals_[q] = p.n;
@@ -171,7 +173,7 @@ class Jacobian {
       }
       for (int m = 0; m < facet_.low_nodes; ++m) {
         const double* weights = low_pairs_[m * facet_.nodes + l];
-        const int low_node = fields_.low_on_side[f][m];
+        const int low_node = fields_.psi_on_facet[f][m];
         normal_moments(trace_node(f, l))[low_node] += combine(weights, normals_.data(), points);
         for (int k = 0; k < D; ++k) {
           strain_moments(cell_node(f, l), k)[low_node] += combine(weights, &strains_[k * points], points);
@@ -192,7 +194,7 @@ class Jacobian {
         on_facet_[q].along_shape(
             fields_.fluid, side[q], at.values[q * cell_.nodes + l],
             g, [&](int k, const FacetChange<D>& change) __attribute__((always_inline)) {
-              keep_on_facet(q, k, change);
+              store_on_facet(q, k, change);
             });
       }
       for (int n = 0; n < facet_.nodes; ++n) {
@@ -203,7 +205,7 @@ class Jacobian {
       }
       for (int m = 0; m < facet_.low_nodes; ++m) {
         for (int k = 0; k < D; ++k) {
-          strain_moments(tests_ + l, k)[fields_.low_on_side[f][m]] +=
+          strain_moments(tests_ + l, k)[fields_.psi_on_facet[f][m]] +=
               combine(facet_.psi_test[m], &strains_[k * points], points);
         }
       }
@@ -228,7 +230,8 @@ class Jacobian {
     }
   }
 
-  /// The change of T against the moments of the test functions. Among the nodes of U and ub this is symmetric.
+  /// The viscous term: the change of T, contracted with the strain moments of each test function. Among the nodes of U
+  /// and ub this is symmetric, so half of it is computed.
   void add_stress_change(int trial) {
     find_stress_change(trial);
     const int low = cell_.low_nodes;
@@ -283,7 +286,7 @@ class Jacobian {
   const RuleTables& cell_ = fields_.cell;
   const RuleTables& facet_ = fields_.facet;
   List<int> trace_numbers_;
-  int tests_, trials_ = 0;  ///< numbers of nodes
+  int tests_, trials_ = 0;  ///< the numbers of test and trial nodes
 
   BasisTable pairs_ = pair_weights(facet_.phi_test, facet_.nodes, facet_);
   BasisTable low_pairs_ = pair_weights(facet_.psi_test, facet_.low_nodes, facet_);

@@ -1,14 +1,18 @@
 #pragma once
 
-// What the fluid's integrands share.
+// The notation that the fluid's integrands share. phi is the nodal basis of degree k and psi that of degree k - 1, on
+// the unit simplex with the coordinates xi.
 //
-// A derivative is taken along one trial function at a time, phi e_k: a nodal basis function times an axis. Results
+// The Jacobian is built from directional derivatives, each *along* one trial function phi e_k: a basis function times
+// an axis. A prefix d_ marks such a derivative, and a_by_b is the partial derivative of a with respect to b. Results
 // hold all D axes, with k as their first index. A *shape derivative* moves the mesh by phi e_k while U, p and the
 // traces stay. With g = grad phi in current coordinates, it changes, at a fixed point of the unit simplex,
 //
 //     dx      by  g_k dx                   u       by  (g.u) e_k - g_k u,  and z alike
 //     n ds    by  (g_k n - n_k g) ds       grad f  by  grad(change of f) - (grad f e_k) g^T
 //     w       by  shift phi e_k
+
+#include <cassert>
 
 #include "piola/physics/fluid.hpp"
 
@@ -57,15 +61,15 @@ template <int D>
 struct Map {
   PackTensor<D> tangents;  ///< G^T: row c is dx / d(xi c)
   PackTensor<D> inverse;   ///< G^-1: row c is grad(xi c)
-  Pack J, inverse_J;       ///< J is |det G|, as long as the cell has not folded
+  Pack J, inverse_J;       ///< J is |det G|, and turns negative where the cell is inverted
 
   /// `orientation` is the sign of det G on the initial cell.
-  PIOLA_INLINE void set(const PackTensor<D>& along, Pack orientation) {
-    const PackTensor<D> minors = cofactor(along);
-    J = orientation * dot(along[0], minors[0]);
+  PIOLA_INLINE void set(const PackTensor<D>& dx_dxi, Pack orientation) {
+    const PackTensor<D> cofactors = cofactor(dx_dxi);
+    J = orientation * dot(dx_dxi[0], cofactors[0]);
     inverse_J = 1 / J;
-    tangents = along;
-    inverse = (orientation * inverse_J) * minors;
+    tangents = dx_dxi;
+    inverse = (orientation * inverse_J) * cofactors;
   }
   /// G U / J.
   [[nodiscard]] PIOLA_INLINE PackVector<D> piola(const PackVector<D>& U) const { return inverse_J * dot(U, tangents); }
@@ -83,6 +87,9 @@ struct Coefficients {
         conservative(cells.fluid[0]->conservative),
         force(cells.force) {
     for (int lane = 0; lane < lane_count; ++lane) {
+      [[maybe_unused]] const FluidParameters& own = *cells.fluid[lane];
+      assert(own.density == density && own.upwind == upwind && own.conservative == conservative &&
+             own.convection == cells.fluid[0]->convection && own.stabilization == cells.fluid[0]->stabilization);
       viscosity[lane] = cells.fluid[lane]->viscosity;
       drag[lane] = cells.fluid[lane]->drag;
       laws[lane] = cells.fluid[lane]->law;
@@ -94,7 +101,7 @@ struct Coefficients {
   double convection = 0;  ///< rho / 2, or 0 without convection
   double upwind = 0;
   double shift = 0;
-  double mesh_shift = 0;  ///< the derivative of w along the mesh's displacement
+  double mesh_shift = 0;  ///< dw / d(eta): the shift, or 0 without convection
   bool conservative = false;
   bool newtonian = true;
   Point force{};

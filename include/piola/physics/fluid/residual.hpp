@@ -6,8 +6,8 @@
 
 namespace piola::fluid {
 
-/// TestFactors at the points of a cell, and their integral against each test function. T is a vector for the residual,
-/// and a tensor for its derivatives along the D axes.
+/// Integrates  value . Z + gradient : grad Z  over the unit simplex for each test function Z, from TestFactors at the
+/// quadrature points. T is a vector for the residual, and a tensor for its derivatives along the D axes.
 template <int D, class T>
 class CellIntegral {
  public:
@@ -21,9 +21,9 @@ class CellIntegral {
   T& value(int q) { return values_[q]; }
   T& gradient(int q, int c) { return gradients_[c * rule_.points + q]; }
 
-  /// Calls `keep(n, integral)` for each node.
-  template <class Keep>
-  PIOLA_INLINE void integrate(const Keep& keep) {
+  /// Calls `store(n, integral)` for each node.
+  template <class Store>
+  PIOLA_INLINE void integrate(const Store& store) {
     for (int c = 0; c < D; ++c) {
       for (int m = 0; m < rule_.low_nodes; ++m) {
         moments_[c * rule_.low_nodes + m] = combine(rule_.psi_test[m], &gradient(0, c), rule_.points);
@@ -33,7 +33,7 @@ class CellIntegral {
       T sum = combine(rule_.phi_test[n], values_.data(), rule_.points);
       const double* weights = derivatives_.transposed[n];
       for (int i = 0; i < D * rule_.low_nodes; ++i) sum += weights[i] * moments_[i];
-      keep(n, sum);
+      store(n, sum);
     }
   }
 
@@ -61,8 +61,9 @@ class Residual {
     const RuleTables& rule = fields_.cell;
     for (int q = 0; q < rule.points; ++q) {
       const CellPoint<D>& p = fields_.points[q];
+      // Inertia, convection, viscous stress, drag and force.
       TestFactors<D> factors = p.pull_back(p.source, p.flux(fields_.fluid, fields_.stress.at(q)));
-      // Pressure: div z dx is div Z d(xi).
+      // Pressure: -(p, div z), where div z dx is div Z d(xi).
       const Pack pressure = combine(rule.psi[q], cells.state.data(), rule.low_nodes);
       momentum_.value(q) = factors.value;
       PIOLA_UNROLL for (int c = 0; c < D; ++c) {
@@ -75,7 +76,7 @@ class Residual {
     // The conservative scheme's inertia: the history of the moments.
     for (int a = first; a < fields_.size.velocity_traces && fields_.fluid.conservative; ++a)
       result[a] += cells.history[a];
-    // Mass.
+    // Mass: -(div u, q).
     for (int m = 0; m < rule.low_nodes; ++m) result[m] = -combine(rule.psi_test[m], fields_.div_U.data(), rule.points);
   }
 

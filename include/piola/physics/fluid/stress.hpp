@@ -4,8 +4,8 @@
 //
 //     (e, psi) = (sym grad u, psi) + <sym((ub - u) n^T), psi>            (T, psi) = (2 mu(e) e, psi)
 //
-// The first right side is the strain's *moments*. The viscous term of the residual is T against the moments of the test
-// functions (z, zb), so the change of T adds to the Jacobian the products of those moments with that change.
+// The right side of the first equation gives the *moments* of the strain of (u, ub). The viscous term of the residual
+// is T contracted with the moments of the strain of (z, zb), so the Jacobian gains those moments times the change of T.
 
 #include <vector>
 
@@ -59,6 +59,7 @@ class ViscousStress {
     for (int q = 0; q < rule_.points; ++q) {
       const LawPoint& law = law_points_[q];
       const Voigt<D> de = combine(rule_.psi[q], change, count_);
+      // d(2 mu e) = 2 mu de + 2 e mu' d(2 e : e). A shape derivative adds the change of dx in the projection.
       Voigt<D> dT =
           law.viscosity * doubled(de) + (2 * law.derivative * dot(law.doubled_strain, de)) * law.doubled_strain;
       if (dilation != nullptr) dT += dilation[q] * (law.viscosity * law.doubled_strain - at(q));
@@ -75,7 +76,7 @@ class ViscousStress {
  private:
   struct LawPoint {
     Voigt<D> doubled_strain;
-    Pack viscosity, derivative;  ///< the latter along the squared shear rate, 2 e : e
+    Pack viscosity, derivative;  ///< mu, and d(mu) / d(2 e : e)
   };
 
   /// 2 e, written as a stress.
@@ -84,7 +85,7 @@ class ViscousStress {
     return e;
   }
 
-  /// The mass matrix of psi is positive definite, so Gauss and Jordan need no pivoting.
+  /// Inverts the mass matrix (psi, psi) by Gauss-Jordan elimination. It is positive definite, so it needs no pivoting.
   void invert_mass() {
     Pack* A = inverse_mass_.data();
     for (int m = 0; m < count_; ++m) {

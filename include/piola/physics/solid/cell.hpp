@@ -7,13 +7,14 @@
 
 namespace piola {
 
-/// How the mesh relates to the solid's stress-free shape. point_law.hpp has the stress of each.
+/// How the mesh relates to the solid's stress-free shape. The *prestrain* is a displacement field, solved for once
+/// before the run, that describes the load which the mesh already carries. point_law.hpp has the stress of each case.
 enum class Reference : std::uint8_t {
-  stress_free,        ///< it is that shape
-  finding_prestress,  ///< the unknown is the prestrain of `prestressed`
-  prestressed,        ///< it carries the small-strain stress of the prestrain, on top of the law's
-  finding_unloaded,   ///< the unknown is the prestrain of `predeformed`
-  predeformed         ///< the prestrain is the displacement that has brought the stress-free shape to the mesh
+  stress_free,        ///< the mesh is that shape
+  finding_prestress,  ///< the linear solve for the prestrain of `prestressed`
+  prestressed,        ///< -prestress_pressure: the small-strain stress of the prestrain adds to the law's
+  finding_unloaded,   ///< the inverse elasticity solve for the prestrain of `predeformed`
+  predeformed         ///< -unloaded_pressure: the prestrain has moved the stress-free shape to the mesh
 };
 
 /// A non-owning view of one solid cell's data. Fields are laid out as SolidKernel says.
@@ -22,8 +23,8 @@ struct SolidCell {
   const SolidLaw* law = nullptr;
   std::span<const MaterialData> data;  ///< at each quadrature point, or one for all
   Reference reference = Reference::stress_free;
-  double retardation = 0;  ///< the cell's viscosity over its shear modulus
-  double shift = 0;        ///< the derivative of a time derivative along its field
+  double retardation = 0;  ///< the retardation time eta_s / mu_s
+  double shift = 0;        ///< as in PETSc's TS: a time derivative is shift * value + history
   const double* displacement = nullptr;
   const double* velocity = nullptr;   ///< its traces are read only for a law that uses the rate
   const double* prestrain = nullptr;  ///< for `prestressed` and `predeformed`, and otherwise null

@@ -20,7 +20,7 @@ class Workspace {
   std::vector<double> entries_;
 };
 
-/// The fields of one solid cell after another, at its points: weak gradients, the pressure and the law.
+/// Evaluates the weak gradients, the pressure and the law at the points of one solid cell.
 ///
 /// In its matrices a vector takes a row of `lanes` numbers, padded with zeros, so that one instruction treats all its
 /// components. A tensor T takes `dim` such rows, one after the other: the j-th holds T[.][j].
@@ -39,7 +39,7 @@ class SolidFields {
   [[nodiscard]] const std::vector<PointLaw>& points() const { return points_; }
   /// Whether the law has a bulk modulus, and so the cell a pressure.
   [[nodiscard]] bool has_pressure() const { return has_pressure_; }
-  /// The inverse of the matrix (compliance p, q) of the pressure's basis.
+  /// The inverse of the mass matrix (compliance p, q) in the volumetric constraint of point_law.hpp.
   [[nodiscard]] ConstMatrix inverse_compliance() const { return inverse_compliance_; }
 
   /// Multiplies each tensor, given by its rows as above, by d(xi) / dX or its transpose from the right. That turns a
@@ -47,7 +47,7 @@ class SolidFields {
   void map_directions(Matrix tensors, bool transposed) const;
 
  private:
-  /// Each of PointGradients' fields that the cell has.
+  /// One of the weak gradients in PointGradients. `field` is null if the cell does not need it.
   struct Gradient {
     Tensor PointGradients::*member;
     const double* field = nullptr;
@@ -58,7 +58,7 @@ class SolidFields {
   void find_gradients(const SolidCell& cell);
   void find_laws(const SolidCell& cell, const SamplePoints& points, std::span<const MaterialData> data);
   void find_pressure();
-  void spread_pressure(const SamplePoints& points);
+  void interpolate_pressure(const SamplePoints& points);
 
   const SolidOperators& operators_;
   SolidOperators::View view_{};

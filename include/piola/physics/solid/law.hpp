@@ -26,7 +26,7 @@ struct MaterialData {
   std::array<Point, 2> fibers{};                    ///< unit directions in the stress-free frame; 0 for none
 };
 
-/// A point of a solid, as its law sees it.
+/// The arguments of a law at a point.
 struct MaterialPoint {
   const MaterialData* data = nullptr;
   Tensor H{};
@@ -63,7 +63,7 @@ class Tangent {
       for (int l = 0; l < dim_; ++l) columns_[k][l] = columns_[k][l] + column(k, l);
     }
   }
-  /// The same from `entry(i, j, k, l)` = dP[i][j] / dH[k][l]. It is the fastest, for the indices become constants.
+  /// The same from `entry(i, j, k, l)` = dP[i][j] / dH[k][l]. It is the fastest, since its loops unroll.
   template <class Entry>
   void add_entries(const Entry& entry) {
 #pragma GCC unroll 9
@@ -99,8 +99,8 @@ class SolidLaw {
   [[nodiscard]] virtual Tensor stress(const MaterialPoint& at) const = 0;
   /// Adds the derivative of `stress`, with its change through the rate.
   virtual void add_tangent(const MaterialPoint& at, Tangent& tangent) const = 0;
-  /// The K of a further energy K (J - 1)^2 / 2, which the three functions above leave out. The cell adds it in a way
-  /// that cannot lock.
+  /// The K of a volumetric energy K (J - 1)^2 / 2, which the three functions above leave out. The cell adds it through
+  /// a pressure of degree k - 1, which avoids volumetric locking; see point_law.hpp.
   [[nodiscard]] virtual double bulk_modulus(const MaterialData& /*data*/) const { return 0; }
   /// H[2][2] in plane stress; -1 where no thickness makes the faces free of stress.
   [[nodiscard]] virtual double thickness_strain(const MaterialPoint& /*at*/) const { return 0; }
@@ -108,7 +108,7 @@ class SolidLaw {
   const LawTraits traits;
 };
 
-/// J - 1, with all its digits at small strain.
+/// J - 1, without cancellation at small strain.
 inline double dilation_of(const Tensor& H) { return trace(H) + trace(cofactor(H)) + determinant(H); }
 /// Green's strain (F^T F - I) / 2, likewise.
 inline Tensor green_strain(const Tensor& H) { return 0.5 * (H + transpose(H) + transpose(H) * H); }
@@ -116,7 +116,7 @@ inline Tensor green_strain(const Tensor& H) { return 0.5 * (H + transpose(H) + t
 /// Adds the derivative of `pressure` cof F, at a fixed pressure.
 void add_cofactor_tangent(double pressure, const Tensor& F, Tangent& tangent);
 
-/// A law's energy, stress and tangent with the term of its bulk modulus taken at the point.
+/// A law's energy, stress and tangent including the volumetric term, taken pointwise and not projected.
 double whole_energy(const SolidLaw& law, const MaterialPoint& at);
 Tensor whole_stress(const SolidLaw& law, const MaterialPoint& at);
 Tangent whole_tangent(const SolidLaw& law, const MaterialPoint& at, int dim);
@@ -125,7 +125,7 @@ Tangent whole_tangent(const SolidLaw& law, const MaterialPoint& at, int dim);
 const SolidLaw& neo_hookean_law();
 /// The law of a thin sheet of an elastic material, in 2D.
 std::shared_ptr<const SolidLaw> in_plane_stress(std::shared_ptr<const SolidLaw> elastic);
-/// An elastic law with Kelvin and Voigt's dashpot beside it.
+/// An elastic law with Kelvin-Voigt viscosity added.
 std::shared_ptr<const SolidLaw> with_viscosity(std::shared_ptr<const SolidLaw> elastic);
 
 }  // namespace piola

@@ -10,9 +10,9 @@
 
 namespace piola {
 
-/// The linear operators of solid cells, which depend on the geometry alone. Each acts on all components alike, so it is
-/// stored for one. Its columns are the cell's own nodes and then the trace nodes: facet by facet, or with continuous
-/// traces each node of the cell's boundary once.
+/// The weak gradient and the mass and penalty matrices of solid cells, which do not depend on the unknowns. Each acts
+/// on all components alike, so it is stored for one. Its columns are the cell's own nodes, and then the trace's as
+/// `number_trace_nodes` numbers them.
 ///
 /// A straight cell of uniform density stores only the factors that scale the unit simplex's operators.
 class SolidOperators {
@@ -22,13 +22,13 @@ class SolidOperators {
     double factor;
     ConstMatrix matrix;
   };
-  /// A non-owning view of one cell's.
+  /// A non-owning view of one cell's operators.
   struct View {
     /// The weak gradient at the nodes of its basis; a row for each node and direction.
     ConstMatrix gradient;
     /// For a straight cell those directions are the unit simplex's, and this is d(xi) / dX, by rows. Otherwise null.
     const double* inverse_map;
-    Scaled volumes;                 ///< of the quadrature points, in one row
+    Scaled volumes;                 ///< the quadrature weights times |det G|, in one row
     Scaled mass;                    ///< (rho_s a, z)
     std::array<Scaled, 4> penalty;  ///< <mu_s s a, z> on each facet
 
