@@ -133,12 +133,17 @@ TEST(Case, OptionsThatConflictOrDoNothingAreRefused) {
 }
 
 TEST(Case, ASlipBesideAFormulaIsNotTakenForSomethingElse) {
-  expect_refusals(case_with, {{"-bc_pressure_a 0 -stedy", "-stedy: there is no such option. Did you mean -steady?"},
-                              {"-fluid_force 0, 1 -bc_clmp a,b", "Did you mean -bc_clamp?"},
-                              {"-bc_pressure_a 1\n-x", "a.opts:3: -x: this reads as an option"},
-                              {"-define_on_time 1 -bc_pressure_a t -on_time", "-on_time: this reads as an option"},
-                              {"-table_q q.csv -table_q_perod 1", "Did you mean -table_q_period?"},
-                              {"-bc_flowrate_a 1 -bc_flowrate_a_profil flat", "Did you mean -bc_flowrate_a_profile?"}});
+  expect_refusals(case_with,
+                  {{"-bc_pressure_a 0 -stedy", "-stedy: there is no such option. Did you mean -steady?"},
+                   {"-fluid_force 0, 1 -bc_clmp a,b", "Did you mean -bc_clamp?"},
+                   {"-bc_pressure_a 1\n-x", "a.opts:3: -x: this reads as an option"},
+                   {"-define_on_time 1 -bc_pressure_a t -on_time", "-on_time: this reads as an option"},
+                   {"-ode_p 1 -ode_p_intial 5", "Did you mean -ode_p_initial?"},
+                   {"-ode_p 1 -ode_p_init 5", "Did you mean -ode_p_initial?"},
+                   {"-ode_V 1 -ode_v 2", "the same name as -ode_V"},
+                   {"-bc_support_a 1,0 -bc_support_a_directon normal", "Did you mean -bc_support_a_direction?"},
+                   {"-table_q q.csv -table_q_perod 1", "Did you mean -table_q_period?"},
+                   {"-bc_flowrate_a 1 -bc_flowrate_a_profil flat", "Did you mean -bc_flowrate_a_profile?"}});
   EXPECT_EQ(case_with("-define_fluid_weight 2 -bc_flowrate_a 9 -fluid_weight -max (1, 3)")
                 .conditions.at(0)
                 .inflow->rate({}, 0),

@@ -57,7 +57,8 @@ Option recognised(Option option) {
 
 /// The user who defines R and then r means two things, and must not get one.
 void refuse_names_that_differ_in_case(const Option& earlier, const Option& later) {
-  const bool names_formula = later.name.starts_with("define_") || later.name.starts_with("table_");
+  const bool names_formula =
+      later.name.starts_with("define_") || later.name.starts_with("table_") || later.name.starts_with("ode_");
   if (names_formula && earlier.label != later.label) {
     throw option_error(later,
                        fmt::format("letter case is ignored, so this is the same name as -{}. Rename one, or spell "

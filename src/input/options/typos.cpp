@@ -40,11 +40,13 @@ void refuse_option_in_formula(const Option& option, const Names& known) {
   }
 }
 
+/// Beside -ode_p, for example, -ode_p_intial would otherwise define a second unknown.
 void refuse_mistyped_ending(const Options& options, const std::string& pattern, const std::string& ending) {
   for (const Option& option : options.find_all(pattern)) {
     const std::size_t at = option.name.rfind('_') + 1;
-    if (edit_distance(option.name.substr(at), ending) > 2 || options.find(option.name.substr(0, at - 1)) == nullptr)
-      continue;
+    const std::string word = lower_case(option.name.substr(at));
+    const bool is_close = edit_distance(word, ending) <= 2 || (word.size() >= 4 && ending.starts_with(word));
+    if (!is_close || options.find(option.name.substr(0, at - 1)) == nullptr) continue;
     throw option_error(option, "there is no such option. Did you mean -" + option.name.substr(0, at) + ending + "?");
   }
 }
@@ -64,6 +66,8 @@ void refuse_typos(const Options& options) {
   refuse_mistyped_ending(options, "table_NAME", "period");
   refuse_mistyped_ending(options, "table_NAME", "columns");
   refuse_mistyped_ending(options, "bc_flowrate_<g>", "profile");
+  refuse_mistyped_ending(options, "bc_support_<g>", "direction");
+  refuse_mistyped_ending(options, "ode_NAME", "initial");
 }
 
 }  // namespace piola
