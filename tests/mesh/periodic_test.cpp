@@ -9,12 +9,12 @@
 namespace piola::mesh_test {
 namespace {
 
-const std::string square =
+const std::string unit_square =
     R"(SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 1, 1}; Physical Surface("fluid") = {1};
   Physical Curve("left") = {4}; Physical Curve("right") = {2}; Mesh.MeshSizeMax = 0.3;
 )";
 const std::string left_to_right = "Periodic Curve{2} = {4} Translate{1, 0, 0};\n";
-const std::string cube = R"(SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 1, 1}; Physical Volume("fluid") = {1};
+const std::string unit_cube = R"(SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 1, 1}; Physical Volume("fluid") = {1};
   Transfinite Curve{:} = 4; Periodic Surface{2} = {1} Translate{1, 0, 0}; Periodic Surface{4} = {3} Translate{0, 1, 0};
   Periodic Surface{6} = {5} Translate{0, 0, 1};
 )";
@@ -26,8 +26,8 @@ bool has_boundary(const Mesh& mesh) {
 TEST(ParallelPeriodic, ATorusHasNoBoundaryAndEulersNumberIsZero) {
   const Scratch scratch;
   const std::string hexahedra = "Transfinite Surface{:}; Recombine Surface{:}; Transfinite Volume{1};\n";
-  for (const std::string& script :
-       {square + left_to_right + "Periodic Curve{3} = {1} Translate{0, 1, 0};\n", cube, cube + hexahedra}) {
+  for (const std::string& script : {unit_square + left_to_right + "Periodic Curve{3} = {1} Translate{0, 1, 0};\n",
+                                    unit_cube, unit_cube + hexahedra}) {
     for (MeshSettings settings :
          {scratch.write("a.geo", script), scratch.export_mesh("a.msh", script + "Mesh 3;"),
           scratch.export_mesh("b.msh", script + "Mesh.MshFileVersion = 2.2; Mesh 3; SetOrder 2;")}) {
@@ -53,7 +53,7 @@ TEST(ParallelPeriodic, ATorusHasNoBoundaryAndEulersNumberIsZero) {
 
 TEST(ParallelPeriodic, JoinedFacetsAreInBothGroupsUnlessJoiningIsOff) {
   const Scratch scratch;
-  MeshSettings settings = scratch.write("a.geo", square + left_to_right);
+  MeshSettings settings = scratch.write("a.geo", unit_square + left_to_right);
   const Mesh joined = load(settings);
   EXPECT_NEAR(facet_measure(joined, "left"), 2, 1e-12);
   EXPECT_SAYS(joined.notices.at(0), "4 pairs of periodic facets are joined, in right, left");
@@ -64,8 +64,8 @@ TEST(ParallelPeriodic, JoinedFacetsAreInBothGroupsUnlessJoiningIsOff) {
 TEST(ParallelPeriodic, WhatCannotBeJoinedIsRefused) {
   const Scratch scratch;
   const auto refusal_of = [&](const std::string& script) { return refusal(scratch.write("a.geo", script + "\n")); };
-  EXPECT_SAYS(refusal_of(square + left_to_right + "Transfinite Curve{1, 3} = 3;"), "at least three cells");
-  EXPECT_SAYS(refusal_of(square + "Periodic Curve{4} = {1} Rotate{{0, 0, 1}, {0, 0, 0}, Pi / 2};"), "rotated");
+  EXPECT_SAYS(refusal_of(unit_square + left_to_right + "Transfinite Curve{1, 3} = 3;"), "at least three cells");
+  EXPECT_SAYS(refusal_of(unit_square + "Periodic Curve{4} = {1} Rotate{{0, 0, 1}, {0, 0, 0}, Pi / 2};"), "rotated");
   const std::string mesh = R"($MeshFormat
 2.2 0 8
 $EndMeshFormat
