@@ -74,6 +74,17 @@ def test_a_foreign_mesh_gets_the_command_that_converts_it(piola, tmp_path):
         assert shlex.split(command) == ["piola-mesh", str(tmp_path / name), "-o", f"{result}.msh"]
 
 
+@pytest.mark.parametrize(
+    ("cells", "facets"),
+    [("pipe_domain.xdmf", "pipe_boundary.xdmf"), ("mesh.xdmf", "facets.xdmf"), ("a.xml", "a_facet_region.xml")],
+)
+def test_that_command_includes_the_file_of_the_facets(piola, tmp_path, cells, facets):
+    for name in (cells, facets, "other_boundary.xdmf"):
+        (tmp_path / name).write_text("<xml/>")
+    command = piola("-mesh", cells, FLUID, "-steady", status=2).stderr.splitlines()[-1]
+    assert shlex.split(command)[1:-2] == [str(tmp_path / cells), str(tmp_path / facets)]
+
+
 def test_a_run_resumes_on_the_prepared_form_of_its_mesh(piola, tmp_path):
     mesh = ["-mesh", MESHES / "duct.geo"]
     piola(*mesh, "-mesh_prepare duct.h5")

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <string_view>
+#include <vector>
 
 #include "piola/input/text.hpp"
 #include "piola/petsc/errors.hpp"
@@ -17,12 +18,13 @@ struct Format {
   const char* endings;
   const char* name;
   bool is_surface = false;
+  bool has_facets_apart = false;  ///< its boundary groups are usually in a second file
 };
 
 constexpr Format formats[] = {{".vtu .pvtu .vtk", "a VTK mesh"},
-                              {".xdmf .xmf", "an XDMF mesh"},
+                              {".xdmf .xmf", "an XDMF mesh", false, true},
                               {".h5 .hdf5", "an HDF5 file that -mesh_prepare did not write"},
-                              {".xml .xml.gz", "a DOLFIN mesh"},
+                              {".xml .xml.gz", "a DOLFIN mesh", false, true},
                               {".e .exo .ex2 .g .gen", "an Exodus mesh"},
                               {".inp", "an Abaqus mesh"},
                               {".bdf .nas .fem", "a Nastran mesh"},
@@ -36,12 +38,34 @@ std::string shell_word(const std::string& word) {
   return std::ranges::all_of(word, is_plain) ? word : "'" + replaced(word, "'", "'\\''") + "'";
 }
 
+/// The files beside a mesh that hold its facets, judging by their names: pipe_boundary.xdmf for pipe_domain.xdmf or
+/// pipe.xdmf, and facets.xdmf for mesh.xdmf.
+std::vector<fs::path> facet_files(const fs::path& path, const std::string& stem) {
+  const std::string ending = path.filename().string().substr(stem.size());
+  std::vector<std::string> prefixes{stem + '_'};
+  for (const std::string word : {"mesh", "domain"}) {
+    if (stem.ends_with(word)) prefixes.push_back(stem.substr(0, stem.size() - word.size()));
+  }
+  std::vector<fs::path> files;
+  for (const std::string& prefix : prefixes) {
+    for (const char* word : {"boundary", "boundaries", "facets", "facet_region"}) {
+      const fs::path file = path.parent_path() / fmt::format("{}{}{}", prefix, word, ending);
+      if (std::error_code ignored; fs::is_regular_file(file, ignored)) files.push_back(file);
+    }
+  }
+  return files;
+}
+
 /// The command stands on a line of its own, to be copied.
 Failure conversion_needed(const fs::path& path, const std::string& stem, const Format& format) {
   const std::string result = shell_word((stem.starts_with('-') ? "./" : "") + stem + ".msh");
   const char* task = format.is_surface ? "Mesh its inside, adding --wall THICKNESS for an elastic wall," : "Convert it";
+  std::string inputs = shell_word(path.string());
+  if (format.has_facets_apart) {
+    for (const fs::path& file : facet_files(path, stem)) inputs += ' ' + shell_word(file.string());
+  }
   return input_error(fmt::format("-mesh {}: this is {}. {} and then give -mesh {}:\n  piola-mesh {} -o {}",
-                                 path.string(), format.name, task, result, shell_word(path.string()), result));
+                                 path.string(), format.name, task, result, inputs, result));
 }
 
 bool holds_vtu(const fs::path& folder, int levels) {
