@@ -13,6 +13,9 @@ namespace {
 
 /// The pointwise Jacobian of the motion below which a cell is reported as near inversion.
 constexpr double low_ratio = 0.2;
+/// So is one below `falling_ratio` that would reach 0 within `steps_of_warning` steps at its present rate.
+constexpr double falling_ratio = 0.5;
+constexpr double steps_of_warning = 5;
 
 /// The group sets of a -reaction_NAME. Throws an input error if none of them supports the solid.
 std::vector<bool> supported_sets(const Model& model, const GroupNames& groups) {
@@ -91,7 +94,9 @@ void Monitors::warn_of_long_step(const Health& health, double time) {
 
 void Monitors::warn_of_compression(Region region, const Compression& compression, double time) {
   double& threshold = warn_below_.at(static_cast<int>(region));
-  if (!(compression.ratio <= threshold)) return;
+  const double fall = std::exchange(last_ratio_.at(static_cast<int>(region)), compression.ratio) - compression.ratio;
+  const bool falls_fast = threshold > 0 && compression.ratio <= std::min(falling_ratio, steps_of_warning * fall);
+  if (!(compression.ratio <= threshold) && !falls_fast) return;
   const bool inverted = compression.ratio <= 0;
   threshold = inverted ? -HUGE_VAL : 0;
   const bool is_here = compression.cell >= 0;

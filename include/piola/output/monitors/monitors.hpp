@@ -43,7 +43,8 @@ class Monitors {
   std::vector<std::string> columns_;
   std::vector<Result> results_;
   bool warned_of_step_ = false;
-  std::array<double, 2> warn_below_;  ///< by Region, the ratio of volumes for the next warning
+  std::array<double, 2> warn_below_;    ///< by Region, the ratio of volumes for the next warning
+  std::array<double, 2> last_ratio_{};  ///< by Region, the least ratio in the row before; 0 before the first
 };
 
 }  // namespace piola
