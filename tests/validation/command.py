@@ -11,10 +11,11 @@ import shutil
 import subprocess
 
 from support.program import EXECUTABLE, ROOT, environment, read_history, split
-from validation import benchmarks, convergence, paper, report, womersley
-from validation.study import Study
+from validation import benchmarks, convergence, paper, report, shortcuts, womersley
+from validation.study import Outcome, Study
 
-CASES = paper.CASES | convergence.CASES | womersley.CASES | benchmarks.CASES
+CASES = paper.CASES | convergence.CASES | womersley.CASES | benchmarks.CASES | shortcuts.CASES
+RUNS = ROOT / "build" / "validation"
 
 
 class RunError(Exception):
@@ -27,27 +28,35 @@ def cpu_seconds():
     return usage.ru_utime + usage.ru_stime
 
 
-class Runner:
-    """Runs the program for one case, each time in a folder named after the input."""
+def release():
+    return subprocess.check_output([EXECUTABLE, "-version"], env=environment(), text=True).split()[1]
 
-    def __init__(self, case, options):
-        self.folder = ROOT / "build" / "validation" / case
+
+class Runner:
+    """Runs the program for one case, each time in a folder named after the input.
+
+    `finished` holds the folders that this command has filled, so that cases share a run that they have in common."""
+
+    def __init__(self, options, finished):
         self.options = options
-        self.seconds = 0.0
+        self.finished = finished
+        self.seconds = {}
 
     def __call__(self, *arguments):
         words = split(arguments)
-        files = [(ROOT / word).read_text() for word in words if word.endswith(".opts")]
-        folder = self.folder / hashlib.sha256(repr((words, files)).encode()).hexdigest()[:10]
+        files = [ROOT / word for word in words if word.endswith(".opts")]
+        key = (words, [file.read_text() for file in files], self.options.ranks, self.options.release)
+        folder = RUNS / files[0].stem / hashlib.sha256(repr(key).encode()).hexdigest()[:10]
         clock = folder / "seconds"
-        if not (self.options.reuse and clock.exists()):
+        if folder not in self.finished and not (self.options.reuse and clock.exists()):
             shutil.rmtree(folder, ignore_errors=True)
             folder.mkdir(parents=True)
             start = cpu_seconds()
             self.execute(words, folder)
             clock.write_text(str(cpu_seconds() - start))
-        self.seconds += float(clock.read_text())
-        return read_history(folder / "output")
+        self.finished.add(folder)
+        self.seconds[folder] = float(clock.read_text())
+        return Outcome(read_history(folder / "output"), folder / "output", self.seconds[folder])
 
     def execute(self, words, folder):
         ranks = self.options.ranks
@@ -68,9 +77,9 @@ class Runner:
             raise RunError(f"a run ended with status {status}; see {log.name}")
 
 
-def validate(case, options):
+def validate(case, options, finished):
     """Runs a case and returns whether it passed."""
-    runner = Runner(case, options)
+    runner = Runner(options, finished)
     study = Study(runner, options.coarse)
     try:
         CASES[case](study)
@@ -79,11 +88,11 @@ def validate(case, options):
         for rows in study.tables.values():
             rows.clear()
     verdict = "**missed**" if study.misses else "passed"
-    study.row(
-        "summary", verdict + (" with `--coarse`" if study.shortened else ""), options.ranks, f"{runner.seconds:.0f}"
-    )
-    report.record(case, study, list(CASES))
-    print(f"{case}: {verdict.strip('*')} in {runner.seconds:.0f} CPU seconds", *study.misses, sep="\n  ", flush=True)
+    seconds = f"{sum(runner.seconds.values()):.0f}"
+    result = verdict + (" with `--coarse`" if study.shortened else "")
+    study.row("summary", result, options.release, options.ranks, seconds)
+    report.record(case, study, list(CASES), options.release)
+    print(f"{case}: {verdict.strip('*')} in {seconds} CPU seconds", *study.misses, sep="\n  ", flush=True)
     return not study.misses
 
 
@@ -99,5 +108,7 @@ def main():
         parser.error(f"there is no case {unknown[0]}. The cases are: {', '.join(CASES)}")
     if not EXECUTABLE.is_file():
         parser.error(f"there is no {EXECUTABLE}. Build it, or name the program in PIOLA")
-    passed = [validate(case, options) for case in options.cases or CASES]
+    options.release = release()
+    finished = set()
+    passed = [validate(case, options, finished) for case in options.cases or CASES]
     return 0 if all(passed) else 1

@@ -12,6 +12,7 @@ from validation.study import FILES, SCHEMES, scientific
 ERRORS = {"e_u": 1, "e_p": 0, "e_eta": 1, "e_d": 1, "e_grad_u": 0, "e_grad_eta": 0, "e_grad_d": 0}
 END = 1.2
 MESHES = ROOT / "meshes"
+CONTINUOUS = "-traces continuous"
 
 
 def time_steps(end, longest):
@@ -54,29 +55,31 @@ def in_space_alone(study, order, divisions, first_step):
     study.row("space", "C", f"1/{divisions[1]}, growth at twice the step", *(f"{x:.2f}" for x in growth.values()), "")
 
 
-def in_cube(study, order, divisions, schemes="CD"):
+def in_cube(study, order, divisions, schemes="CD", options="-pc_type mg"):
     """The pressure's error grows with the viscosity. At 1 it exceeds the pressure itself on these meshes, and an
     error relative to the computed field then stays near 1."""
-    options = "-fluid_kinematic_viscosity 0.05 -pc_type mg"
+    options = f"-fluid_kinematic_viscosity 0.05 {options}"
     in_space(study, order, divisions, FILES / "lattice-cube.geo", schemes, options, first_step=0.06)
 
 
-def in_time(study, stepper, order, counts, space="-order 4 -mesh_size_factor 0.125"):
+def in_time(study, stepper, order, counts, schemes="CD"):
     names = ("e_u", "e_p", "e_d")
     steps = [END / count for count in counts]
-    for scheme, word in SCHEMES.items():
-        runs = [study.run("large", space, f"-scheme {word} -ts_type {stepper}", time_steps(END, dt)) for dt in steps]
+    for scheme in schemes:
+        case = f"-order 4 -mesh_size_factor 0.125 -scheme {SCHEMES[scheme]} -ts_type {stepper}"
+        runs = [study.run("large", case, time_steps(END, dt)) for dt in steps]
         for dt, run in zip(steps, runs, strict=True):
             study.row("time", scheme, f"{dt:.4g}", *(scientific(run[name][-1]) for name in names))
         orders = [study.order(f"{scheme}, {name}", steps, [run[name][-1] for run in runs], order) for name in names]
         study.row("time", scheme, "order", *orders)
 
 
-def gradient_force(study):
+def gradient_force(study, options=""):
     """The velocity may change by the round-off of a force a million times larger, and no more."""
     columns = ("a_ux", "a_uy", "b_ux", "b_uy")
     for order in (2, 3):
-        plain, loaded = (study.run("gradient-force", f"-order {order} -define_size {size}") for size in (0, 1e6))
+        case = f"-order {order} {options}"
+        plain, loaded = (study.run("gradient-force", case, f"-define_size {size}") for size in (0, 1e6))
         velocity, other = (np.array([run[name][-1] for name in columns]) for run in (plain, loaded))
         change = np.linalg.norm(other - velocity) / np.linalg.norm(velocity)
         rise = loaded["b_p"][-1] - loaded["a_p"][-1]
@@ -87,12 +90,21 @@ def gradient_force(study):
 
 CASES = {
     "gradient-force": gradient_force,
+    "gradient-force-continuous": partial(gradient_force, options=CONTINUOUS),
     "large1": partial(in_space, order=1, divisions=(8, 16, 32)),
     **{f"large{order}": partial(in_space, order=order, divisions=(4, 8, 16)) for order in (2, 3)},
     "large4": partial(in_space_alone, order=4, divisions=(2, 4, 6), first_step=0.005),
     "disk3": partial(in_space, order=3, divisions=(4, 8, 16), mesh=MESHES / "disk.geo", options="-solid_model stvk"),
     "cube1": partial(in_cube, order=1, divisions=(4, 8, 12)),
     "cube2": partial(in_cube, order=2, divisions=(4, 6, 8)),
+    **{
+        f"large{order}-continuous": partial(
+            in_space, order=order, divisions=(4, 8, 16), schemes=schemes, options=CONTINUOUS
+        )
+        for order, schemes in {2: "CD", 3: "C"}.items()
+    },
+    "cube2-continuous": partial(in_cube, order=2, divisions=(4, 6, 8), schemes="C", options=CONTINUOUS),
     "euler": partial(in_time, stepper="beuler", order=1, counts=(30, 60)),
     "bdf2": partial(in_time, stepper="bdf", order=2, counts=(30, 60)),
+    "alpha": partial(in_time, stepper="alpha", order=2, counts=(15, 30), schemes="C"),
 }

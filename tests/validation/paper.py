@@ -8,7 +8,7 @@ import numpy as np
 
 from support.program import ROOT
 from validation.benchmarks import periodic
-from validation.convergence import ERRORS, time_steps
+from validation.convergence import CONTINUOUS, ERRORS, time_steps
 from validation.study import SCHEMES, scientific
 
 AS_PRINTED = ("-options_file", ROOT / "options" / "paper.opts")
@@ -63,7 +63,7 @@ def energy(study, steps=(0.02, 0.005, 0.001, 0.0002), options=""):
             study.expect(falls == len(values) - 1, f"{scheme}, dt = {dt}: the energy does not fall at every step")
             figures = map(scientific, (values[0], values[-1], history["stability"].max()))
             study.row("energy", scheme, dt, f"{falls} of {len(values) - 1}", *figures)
-            if scheme == "C":
+            if scheme == "C" and not options:
                 study.plot(("time", "energy"), f"dt = {dt}", history["time"], values)
 
 
@@ -114,6 +114,7 @@ def linear_flag(name, scheme, study):
 
 CASES = {
     "energy": energy,
+    "energy-continuous": partial(energy, steps=(0.02, 0.005, 0.001), options=CONTINUOUS),
     **{name: partial(table, name) for name in TABLES},
     **{
         f"{name}-{scheme.lower()}": partial(linear_flag, name, scheme)

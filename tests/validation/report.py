@@ -44,23 +44,35 @@ def draw(case, panels):
     figure.savefig(FIGURES / f"{case}.png", dpi=90)
 
 
-def record(case, study, order):
+def record(case, study, order, release):
     """Several commands may run at once; they take turns at the page."""
     LOCK.parent.mkdir(parents=True, exist_ok=True)
     with LOCK.open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        rewrite(case, study, order)
+        rewrite(case, study, order, release)
 
 
-def rewrite(case, study, order):
+def not_run(text, order, release):
+    """Names the cases that the summary lacks, and those whose figures come from another release."""
+    summary = text[text.index("<!-- summary -->") :]
+    releases = dict(re.findall(r"^\| `(.*?)` \|[^|]*\| (.*?) \|", summary, re.M))
+    lists = {
+        "Never run": [name for name in order if name not in releases],
+        f"Not run again on release {release}, so their figures are an earlier one's": [
+            name for name in order if releases.get(name, release) != release
+        ],
+    }
+    sentences = [f"{title}: `{'`, `'.join(names)}`." for title, names in lists.items() if names]
+    return " ".join(sentences) or f"Every case has run on release {release}."
+
+
+def rewrite(case, study, order, release):
     text = PAGE.read_text(encoding="utf-8")
     for table, rows in study.tables.items():
         text = with_rows(text, table, case, rows, order)
     if study.curves:
         draw(case, study.curves)
-    summary = text[text.index("<!-- summary -->") :]
-    missing = ", ".join(f"`{name}`" for name in order if f"| `{name}` |" not in summary)
-    text = with_paragraph(text, "not run", textwrap.fill(f"Not run: {missing or 'none'}.", 120, break_on_hyphens=False))
+    text = with_paragraph(text, "not run", textwrap.fill(not_run(text, order, release), 120, break_on_hyphens=False))
     drawn = [name for name in order if (FIGURES / f"{name}.png").is_file()]
     text = with_paragraph(text, "figures", "\n".join(f"![{name}](figures/{name}.png)" for name in drawn) or "None.")
     PAGE.write_text(text, encoding="utf-8")

@@ -1,6 +1,7 @@
 """What a validation case works with: it runs the program, checks numbers, and collects rows and a plot."""
 
 from collections import defaultdict
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +16,15 @@ def scientific(value):
     return f"{mantissa}e{int(exponent)}"
 
 
+@dataclass
+class Outcome:
+    history: dict
+    directory: Path
+    cpu_seconds: float
+
+
 class Study:
-    """`solve(*arguments)` runs the program and returns the columns of its history."""
+    """`solve(*arguments)` runs the program and returns its `Outcome`."""
 
     def __init__(self, solve, coarse=False):
         self.solve = solve
@@ -26,8 +34,11 @@ class Study:
         self.tables = defaultdict(list)
         self.curves = defaultdict(list)
 
-    def run(self, name, *options):
+    def outcome(self, name, *options):
         return self.solve("-options_file", FILES / f"{name}.opts", "-output_interval 0", *options)
+
+    def run(self, name, *options):
+        return self.outcome(name, *options).history
 
     def levels(self, divisions):
         """The meshes to run: all, or in a coarse study all but the last."""

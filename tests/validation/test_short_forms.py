@@ -8,14 +8,15 @@ from validation.study import Study
 
 @pytest.fixture
 def study(piola):
-    study = Study(lambda *arguments: piola(*arguments).history)
+    study = Study(piola)
     yield study
     assert study.tables
     assert not study.misses
 
 
-def test_energy_falls_at_every_step(study):
-    paper.energy(study, steps=(0.02,), options="-mesh_size_factor 0.2")
+@pytest.mark.parametrize("traces", ["facet", "continuous"])
+def test_energy_falls_at_every_step(study, traces):
+    paper.energy(study, steps=(0.02,), options=f"-mesh_size_factor 0.2 -traces {traces}")
 
 
 @pytest.mark.parametrize(("name", "scheme"), [("table2", "C"), ("table3", "D"), ("table6", "C"), ("table7b", "D")])
@@ -36,8 +37,13 @@ def test_large_motion_converges_in_3d(study):
     convergence.in_cube(study, 1, (4, 6), schemes="D")
 
 
-def test_a_gradient_force_leaves_the_velocity_alone(study):
-    convergence.gradient_force(study)
+def test_large_motion_converges_with_continuous_traces(study):
+    convergence.CASES["large2-continuous"](study, divisions=(4, 8), schemes="C")
+
+
+@pytest.mark.parametrize("traces", ["facet", "continuous"])
+def test_a_gradient_force_leaves_the_velocity_alone(study, traces):
+    convergence.gradient_force(study, f"-traces {traces}")
 
 
 def test_the_flag_sags_under_gravity(study):
