@@ -9,12 +9,20 @@ from support.vessels import read_frame
 
 TUTORIAL = ROOT / "tutorials" / "artery"
 PROXIMAL, CAPACITANCE, DISTAL = np.array([[3.8e8, 7e8], [1.15e-10, 6e-11], [2.5e9, 4.6e9]])
+EDGES = [(0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3)]  # in VTK's order
+CASE = ("-options_file", TUTORIAL / "artery.opts", "-output_interval 1 -output_fields velocity")
 
 
 def lumen_volume(frame):
-    """Exact at order 1, whose cells are straight."""
-    corners = frame["points"][frame["cells"][frame["region"] == 0, :4]]
-    return np.linalg.det(corners[:, 1:] - corners[:, :1]).sum() / 6
+    """Of the quadratic tetrahedra, by a five-point rule that is exact for their cubic Jacobian determinant."""
+    nodes = frame["points"][frame["cells"][frame["region"] == 0]]
+    slopes = np.vstack([-np.ones(3), np.eye(3)])  # of the barycentric coordinates
+    volume = 0
+    for weight, point in [(-4 / 5, np.full(4, 1 / 4)), *((9 / 20, 1 / 6 + corner / 3) for corner in np.eye(4))]:
+        corners = (4 * point[:, None] - 1) * slopes
+        edges = [4 * (point[i] * slopes[j] + point[j] * slopes[i]) for i, j in EDGES]
+        volume += weight / 6 * np.linalg.det(nodes.transpose(0, 2, 1) @ np.vstack([corners, edges])).sum()
+    return volume
 
 
 def integral(values, times):
@@ -28,11 +36,11 @@ def check(run):
     start = np.sin(np.pi * np.minimum(times, 0.06) / 0.12) ** 2
     assert_allclose(-history["inlet_q"], 1e-6 * start * np.interp(times, table_times, table_flows), rtol=1e-12)
 
-    stroke = 1e-6 * integral(table_flows, table_times)[-1]
-    stored = integral(-history["inlet_q"] - history["outlet_1_q"] - history["outlet_2_q"], times)
-    frames = sorted((run.directory / "frames").glob("*.h5"))
-    volumes = np.array([lumen_volume(read_frame(run, number=number)) for number in range(len(frames))])
-    assert_allclose(volumes - volumes[0], stored[[int(frame.stem) for frame in frames]], atol=1e-3 * stroke)
+    # BDF2's derivative of the volume is the net inflow, but for terms of the order of the wall's strain in one step.
+    net_inflow = -history["inlet_q"] - history["outlet_1_q"] - history["outlet_2_q"]
+    volumes = np.array([lumen_volume(read_frame(run, number=number)) for number in range(len(times))])
+    growth = (3 * volumes[2:] - 4 * volumes[1:-1] + volumes[:-2]) / (2 * history["dt"][2:])
+    assert_allclose(growth, net_inflow[2:], rtol=0, atol=5e-3 * np.abs(net_inflow).max())
 
     for index, name in enumerate(["outlet_1", "outlet_2"]):
         flow, decay = history[f"{name}_q"], np.exp(-times / (DISTAL * CAPACITANCE)[index])
@@ -41,12 +49,12 @@ def check(run):
     assert (history["linear_its"][1:] / history["newton_its"][1:]).max() < 30
 
 
-def test_the_first_step(piola):
-    check(piola("-options_file", TUTORIAL / "artery.opts", "-ts_max_steps 1"))
+def test_the_first_steps(piola):
+    check(piola(*CASE, "-order 1 -ts_max_steps 2"))
 
 
 @pytest.mark.long
 def test_a_heartbeat(piola):
-    run = piola("-options_file", TUTORIAL / "artery.opts", ranks=2)
+    run = piola(*CASE, ranks=2)
     assert run.history["time"][-1] == pytest.approx(0.8)
     check(run)
