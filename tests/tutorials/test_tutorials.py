@@ -63,7 +63,7 @@ def test_own_geometry_agrees_with_poiseuille_flow_under_a_clamped_strip(piola, r
     history = piola("-options_file", root / "tutorials/own-geometry/plate.opts").history
     assert history["exit_q"] == pytest.approx([flow], rel=1e-10)
     assert history["plate_x"] == pytest.approx([6 * flow * length / height**2], rel=2e-3)
-    # Theory leaves out the outlet's effect and the strip's shear, each between 1 and 2 %.
-    assert history["middle_p"] == pytest.approx([pressure], rel=0.02)
-    assert history["plate_y"] == pytest.approx([pressure * length], rel=0.02)
+    assert history["middle_p"] == pytest.approx([pressure], rel=1e-3)
+    assert history["plate_y"] == pytest.approx([pressure * length], rel=1e-3)
+    # Theory leaves out the strip's shear, which adds between 1 and 2 %.
     assert history["middle_dy"] == pytest.approx([pressure * length**4 / (384 * stiffness)], rel=0.02)

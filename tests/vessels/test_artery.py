@@ -40,7 +40,7 @@ def check(run):
     net_inflow = -history["inlet_q"] - history["outlet_1_q"] - history["outlet_2_q"]
     volumes = np.array([lumen_volume(read_frame(run, number=number)) for number in range(len(times))])
     growth = (3 * volumes[2:] - 4 * volumes[1:-1] + volumes[:-2]) / (2 * history["dt"][2:])
-    assert_allclose(growth, net_inflow[2:], rtol=0, atol=5e-3 * np.abs(net_inflow).max())
+    assert_allclose(growth, net_inflow[2:], rtol=0, atol=2e-3 * np.abs(net_inflow).max())
 
     for index, name in enumerate(["outlet_1", "outlet_2"]):
         flow, decay = history[f"{name}_q"], np.exp(-times / (DISTAL * CAPACITANCE)[index])
