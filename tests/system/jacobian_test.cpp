@@ -81,7 +81,7 @@ class Linearisation {
     const Owned<Vec> solution = equations_.create_state();
     jacobian_->condense(product(), right_side, solution);
     check(KSPSolve(solver, right_side, traces));
-    jacobian_->back_substitute(traces, solution);
+    jacobian_->back_substitute(product(), traces, solution);
     expect_same(solution, direction_, 1e-6);
   }
 

@@ -44,6 +44,9 @@ struct Whole {
   std::shared_ptr<Tiles> tiles;
 };
 
+/// The rows that multiply in double precision, and those in single.
+using Strips = std::array<std::vector<RowGroups::Strip>, 2>;
+
 struct View {
   static View* find(Mat matrix) {
     return static_cast<View*>(composed_pointer(reinterpret_cast<PetscObject>(matrix), view_key));
@@ -63,12 +66,15 @@ struct View {
 
   void choose_strips() {
     const auto size = static_cast<int>(ReadEntries(whole->x).size());
-    std::vector<int> targets(size, -1);
     std::vector<bool> wanted(size);
-    for (int r = 0; r < std::ssize(rows); ++r) targets[rows[r]] = r;
     for (const int column : columns) wanted[column] = true;
-    near_strips = whole->near_groups->select(targets, wanted);
-    if (whole->ghosts) far_strips = whole->far_groups->select(targets, std::vector(whole->ghosts->size(), true));
+    for (const bool single : {false, true}) {
+      std::vector<int> targets(size, -1);
+      for (int r = 0; r < std::ssize(rows); ++r) targets[rows[r]] = rounded[r] == single ? r : -1;
+      near_strips[single] = whole->near_groups->select(targets, wanted);
+      if (!whole->ghosts) continue;
+      far_strips[single] = whole->far_groups->select(targets, std::vector(whole->ghosts->size(), true));
+    }
   }
 
   void multiply(std::span<const double> x, std::span<double> y) const {
@@ -78,16 +84,18 @@ struct View {
       for (std::size_t c = 0; c < columns.size(); ++c) spread[columns[c]] = x[c];
     }
     std::ranges::fill(y, 0);
+    const auto add = [&](RowGroups& groups, const Strips& strips, Vec from) {
+      for (const bool single : {false, true}) groups.add_products(strips[single], ReadEntries(from), y, single);
+    };
     if (whole->ghosts) whole->ghosts->begin(whole->x);
-    whole->near_groups->add_products(near_strips, ReadEntries(whole->x), y, single);
-    if (whole->ghosts)
-      whole->far_groups->add_products(far_strips, ReadEntries(whole->ghosts->end(whole->x)), y, single);
+    add(*whole->near_groups, near_strips, whole->x);
+    if (whole->ghosts) add(*whole->far_groups, far_strips, whole->ghosts->end(whole->x));
   }
 
   std::shared_ptr<Whole> whole;
   std::vector<int> rows, columns;  ///< this rank's, counted from its first in the whole matrix
-  bool single = false;
-  std::vector<RowGroups::Strip> near_strips{}, far_strips{};
+  std::vector<bool> rounded;       ///< for each of `rows`, whether it multiplies in single precision
+  Strips near_strips{}, far_strips{};
 };
 
 Owned<Mat> create_view(View view, PetscInt row_block, PetscInt column_block);
@@ -130,8 +138,8 @@ PetscErrorCode create_block(Mat shell, IS rows, IS columns, MatReuse reuse, Mat*
     check(MatGetOwnershipRangeColumn(shell, &firsts[1], nullptr));
     check(ISGetBlockSize(rows, &block_sizes[0]));
     check(ISGetBlockSize(columns, &block_sizes[1]));
-    View part{parent.whole, picked(parent.rows, rows, firsts[0]), picked(parent.columns, columns, firsts[1]),
-              parent.whole->single_blocks};
+    View part{parent.whole, picked(parent.rows, rows, firsts[0]), picked(parent.columns, columns, firsts[1]), {}};
+    part.rounded.assign(part.rows.size(), parent.whole->single_blocks);
     if (use.copied) {
       const Owned<IS> set = part.in_whole(part.rows, block_sizes[0]);
       check(MatCreateSubMatrix(part.whole->matrix, set, set, reuse, block));
@@ -244,12 +252,13 @@ Owned<Mat> create_view(View view, PetscInt row_block, PetscInt column_block) {
 
 }  // namespace
 
-Owned<Mat> create_block_view(Mat matrix, bool single) {
+Owned<Mat> create_block_view(Mat matrix, bool single, const std::vector<bool>& rounded) {
   PetscInt count = 0;
   check(MatGetLocalSize(matrix, &count, nullptr));
   std::vector<int> all(count);
   std::iota(all.begin(), all.end(), 0);
-  return create_view({std::make_shared<Whole>(matrix, single), all, all}, 1, 1);
+  return create_view(
+      {std::make_shared<Whole>(matrix, single), all, all, rounded.empty() ? std::vector<bool>(count) : rounded}, 1, 1);
 }
 
 void refresh_block_view(Mat view) {

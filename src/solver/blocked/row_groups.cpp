@@ -100,6 +100,7 @@ void RowGroups::round_entries(const double* entries) {
 
 void RowGroups::add_products(std::span<const Strip> strips, std::span<const double> x, std::span<double> y,
                              bool single) {
+  if (strips.empty()) return;
   // After x come the entries that a chunk may read beyond it, and then the room to gather in.
   const auto with_room = [&](auto& values) {
     values.resize(x.size() + chunk_length + padded(widest_) + 2 * lanes);

@@ -52,7 +52,7 @@ LinearSolver::LinearSolver(Equations& equations, SNES snes, bool exact)
       model_(equations.model()),
       pinned_(equations),
       snes_(snes),
-      jacobian_(equations),
+      jacobian_(equations, !exact && iterates_by_default(model_)),
       root_(Space(equations), false, [this] { return shared(view_ != nullptr ? view_.get() : jacobian_.condensed()); }),
       needs_{.exact = exact, .automatic = iterates_by_default(model_)},
       own_tolerance_(!find_option("ksp_rtol") && !find_option("ksp_atol")) {
@@ -74,7 +74,6 @@ bool LinearSolver::create_krylov() {
   plan_ = plan_solver(root_, needs_);
   view_.reset();
   pinned_view_.reset();
-  reuse_.discard();
   settings_.emplace();
   for (const auto& [name, value] : plan_.settings) settings_->set(name, value);
 
@@ -90,10 +89,19 @@ bool LinearSolver::create_krylov() {
   return false;
 }
 
+// A kept Jacobian is wrong by far more than single precision is. The solid's rows keep their digits all the same: in a
+// stiff body, large entries cancel to leave its inertia.
+std::vector<bool> LinearSolver::rounded_rows() const {
+  std::vector<bool> rounded(model_.layout.trace_count());
+  if (!needs_.automatic || needs_.exact || !plan_.single_products || !own_tolerance_) return rounded;
+  for (PetscInt i = 0; i < std::ssize(rounded); ++i) rounded[i] = model_.layout.kind(i) != Unknown::solid_trace;
+  return rounded;
+}
+
 void LinearSolver::set_operators() {
   const auto as_planned = [this](Mat matrix, Owned<Mat>& view) -> Mat {
     if (!plan_.reads_view) return matrix;
-    if (view == nullptr) view = create_block_view(matrix, plan_.single_products);
+    if (view == nullptr) view = create_block_view(matrix, plan_.single_products, rounded_rows());
     refresh_block_view(view);
     return view;
   };
@@ -136,9 +144,6 @@ void LinearSolver::update(Vec state, double lead) {
   jacobian_.update(state, lead);
   if (krylov_ == nullptr && !create_krylov()) jacobian_.update(state, lead);
   set_operators();
-  // Plain Newton, which a user asks for with -snes_jacobian_cost 0, gets a new preconditioner too.
-  if (needs_.exact || !needs_.automatic) reuse_.discard();
-  reuse_.renew_matrix(equations_.current().stage.shift);
   assemble(shell_);
 }
 
@@ -158,14 +163,8 @@ PetscInt LinearSolver::solve(Vec right_side, Vec solution) {
     if (reason > 0 && !is_inaccurate()) {
       PetscReal last = 0;
       check(KSPGetResidualNorm(krylov_, &last));
-      const bool fresh = !reuse_.keeps();
-      reuse_.observe(static_cast<double>(iterations), start_ / last);
-      if (fresh) leave_slow_smoother(iterations, start_ / last);
+      leave_slow_smoother(iterations, start_ / last);
       break;
-    }
-    if (reuse_.keeps()) {
-      reuse_.discard();
-      continue;
     }
 
     PC pc = nullptr;
@@ -182,7 +181,7 @@ PetscInt LinearSolver::solve(Vec right_side, Vec solution) {
   }
   failure_.clear();
   preconditioner_failed_ = false;
-  jacobian_.back_substitute(traces_, solution);
+  jacobian_.back_substitute(right_side, traces_, solution);
   return total;
 }
 
@@ -195,7 +194,6 @@ void LinearSolver::pass_on_settings() {
   check(KSPGetReusePreconditioner(outer, &reuse));
   check(SNESKSPGetUseEW(snes_, &eisenstat_walker));
   check(KSPGetTolerances(outer, &outer_tolerance, nullptr, nullptr, nullptr));
-  if (reuse_.keeps()) reuse = PETSC_TRUE;
   if (!find_option("ksp_reuse_preconditioner")) check(KSPSetReusePreconditioner(krylov_, reuse));
 
   PetscReal relative = 0;

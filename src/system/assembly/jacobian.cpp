@@ -24,13 +24,13 @@ LocalState extrapolated(const Equations& equations, LocalState state, double tim
 
 }  // namespace
 
-Jacobian::Jacobian(Equations& equations)
+Jacobian::Jacobian(Equations& equations, bool single)
     : equations_(equations),
       layout_(equations.model().layout),
       matrix_(equations),
       local_(layout_.local_count()),
       scratch_(equations.model().size.fluid) {
-  std::size_t total = 0;
+  std::vector<bool> symmetric;
   for (const auto& term : equations.terms()) {
     term_events_.emplace_back(std::string(term->name()) + "Jacobian");
     for (PetscInt number = 0; number < term->element_count(); ++number) {
@@ -38,26 +38,24 @@ Jacobian::Jacobian(Equations& equations)
       if (own == 0) continue;
       assert(rows[own - 1] == rows[0] + own - 1 && rows[own - 1] < layout_.state_count() &&
              "interior unknowns are consecutive and owned");
-      const int height = static_cast<int>(rows.size()) - own;
-      const int width = static_cast<int>(columns.size()) - own;
-      const int coupled = term->is_symmetric() ? 0 : height;
-      cells_.push_back({rows.last(height),
-                        columns.last(width),
-                        rows[0],
-                        {nullptr, own, own},
-                        {nullptr, own, width},
-                        {nullptr, coupled, own}});
-      total += own * (own + width + coupled);
+      cells_.push_back({rows.subspan(own), columns.subspan(own), rows[0], own});
+      symmetric.push_back(term->is_symmetric());
     }
   }
-  storage_.resize(total);
-  // Each pass of a solve reads its matrices in one stream.
-  double* next = storage_.data();
-  for (const auto part : {&Condensed::inverse, &Condensed::coupling, &Condensed::response}) {
-    for (Condensed& cell : cells_) {
-      (cell.*part).data = next;
-      next += (cell.*part).rows * (cell.*part).columns;
-    }
+  // They are allocated in the order in which a solve reads them.
+  const auto rounds = [&](const Condensed& cell) {
+    return single && layout_.kind(cell.first) == Unknown::pressure_cell;
+  };
+  const int pressures = equations.model().size.low_nodes;
+  for (std::size_t c = 0; Condensed & cell : cells_) {
+    cell.inverse = {cell.own, cell.own, rounds(cell)};
+    cell.coupling = {symmetric[c++] ? 0 : static_cast<int>(cell.rows.size()), cell.own, rounds(cell)};
+  }
+  for (Condensed& cell : cells_) {
+    cell.response = {cell.own, static_cast<int>(cell.columns.size()), rounds(cell)};
+    cell.divergence = {rounds(cell) ? pressures : 0, cell.own, false};
+    cell.correction = {cell.own, cell.divergence.rows(), false};
+    stored_count_ += cell.inverse.size() + cell.coupling.size() + cell.response.size();
   }
 }
 
@@ -94,6 +92,20 @@ void Jacobian::transform(const Factors& factors, const Element& element, Matrix 
   }
 }
 
+void Jacobian::eliminate_interior(Matrix block, Condensed& cell) {
+  const Event::Scope scope(condensing_);
+  scratch_.resize(std::max<std::size_t>(scratch_.size(), cell.inverse.size() + cell.response.size()));
+  const Matrix inverse{scratch_.data(), cell.own, cell.own};
+  const Matrix response{scratch_.data() + cell.inverse.size(), cell.own, cell.response.columns()};
+  cell.divergence.store(block);
+  cell.coupling.store(block.block(cell.own, 0, block.rows - cell.own, cell.own));
+  eliminate(block, inverse, response);
+  cell.inverse.store(inverse);
+  cell.correction.store(inverse);
+  cell.response.store(response);
+  check(PetscLogFlops(elimination_flops(block, cell.own)));
+}
+
 void Jacobian::update(Vec state, double lead) {
   const LocalState local = extrapolated(equations_, equations_.evaluate(state), lead);
   const Factors scaling = factors();
@@ -113,13 +125,7 @@ void Jacobian::update(Vec state, double lead) {
           term->jacobian(local, number, block);
           transform(scaling, element, block);
         }
-        if (element.own > 0) {
-          const Event::Scope scope(condensing_);
-          copy(block.block(element.own, 0, cell->coupling.rows, element.own), cell->coupling);
-          eliminate(block, cell->inverse, cell->response);
-          check(PetscLogFlops(elimination_flops(block, element.own)));
-          ++cell;
-        }
+        if (element.own > 0) eliminate_interior(block, *cell++);
         const Event::Scope scope(inserting_);
         matrix_.add(element, block);
       }
@@ -135,18 +141,25 @@ void Jacobian::load_traces(std::span<const double> traces) {
   local_[layout_.zero_slot()] = 0;
 }
 
+void Jacobian::restore_divergence(const Condensed& cell, const double* wanted, double* own) {
+  if (cell.divergence.rows() == 0) return;
+  std::copy_n(wanted, cell.divergence.rows(), scratch_.begin());
+  cell.divergence.add_product(-1, own, scratch_.data());
+  cell.correction.add_product(1, scratch_.data(), own);
+}
+
 void Jacobian::add_response(const Condensed& cell, double factor, double* own) {
   for (std::size_t c = 0; c < cell.columns.size(); ++c) scratch_[c] = local_[matrix_.source(cell.columns[c])];
-  add_product(factor, cell.response, scratch_.data(), own);
+  cell.response.add_product(factor, scratch_.data(), own);
 }
 
 void Jacobian::add_coupling(const Condensed& cell, double factor, const double* own, const double* rows,
                             std::vector<double>& sums) {
   std::fill_n(scratch_.begin(), cell.rows.size(), 0.0);
-  if (cell.coupling.rows > 0) {
-    add_product(factor, cell.coupling, own, scratch_.data());
+  if (cell.coupling.rows() > 0) {
+    cell.coupling.add_product(factor, own, scratch_.data());
   } else {
-    add_product(factor, {rows, 1, cell.response.rows}, cell.response, {scratch_.data(), 1, cell.response.columns});
+    cell.response.add_transposed_product(factor, rows, scratch_.data());
   }
   scatter_add(scratch_.data(), cell.rows, sums);
 }
@@ -165,23 +178,27 @@ void Jacobian::condense(Vec right_side, Vec traces, Vec solution) {
   std::ranges::copy(b, x.begin());
   std::ranges::fill(local_, 0);
   for (const Condensed& cell : cells_) {
-    std::fill_n(&x[cell.first], cell.inverse.rows, 0.0);
-    add_product(1, cell.inverse, &b[cell.first], &x[cell.first]);
+    std::fill_n(&x[cell.first], cell.own, 0.0);
+    cell.inverse.add_product(1, &b[cell.first], &x[cell.first]);
     add_coupling(cell, -1, &x[cell.first], &b[cell.first], local_);
   }
   layout_.reduce_ghosts(local_);
   const WriteEntries g(traces);
   for (std::size_t i = 0; i < g.size(); ++i) g[i] = b[i] + local_[i];
-  check(PetscLogFlops(2.0 * static_cast<double>(storage_.size())));
+  check(PetscLogFlops(2 * stored_count_));
 }
 
-void Jacobian::back_substitute(Vec traces, Vec solution) {
+void Jacobian::back_substitute(Vec right_side, Vec traces, Vec solution) {
   const Event::Scope scope(substituting_);
+  const ReadEntries b(right_side);
   const ReadEntries t(traces);
   const WriteEntries x(solution);
   std::ranges::copy(t, x.begin());
   load_traces(t);
-  for (const Condensed& cell : cells_) add_response(cell, -1, &x[cell.first]);
+  for (const Condensed& cell : cells_) {
+    add_response(cell, -1, &x[cell.first]);
+    restore_divergence(cell, &b[cell.first], &x[cell.first]);
+  }
   add_displacements(1, x, x);
 }
 
@@ -195,10 +212,11 @@ void Jacobian::multiply(Vec x, Vec y) {
   std::vector<double> own;
   std::vector<double> A;
   for (const Condensed& cell : cells_) {
-    const int count = cell.inverse.rows;
+    const int count = cell.own;
     own.assign(&from[cell.first], &from[cell.first] + count);
     add_response(cell, 1, own.data());
-    A.assign(cell.inverse.data, cell.inverse.data + count * count);
+    A.resize(cell.inverse.size());
+    cell.inverse.load({A.data(), count, count});
     invert({A.data(), count, count});
     std::fill_n(&to[cell.first], count, 0.0);
     add_product(1, {A.data(), count, count}, own.data(), &to[cell.first]);

@@ -3,6 +3,7 @@
 #include <petscmat.h>
 
 #include <memory>
+#include <vector>
 
 #include "piola/petsc/owned.hpp"
 #include "piola/solver/blocked/tiles.hpp"
@@ -20,8 +21,8 @@ struct BlockUse {
 };
 
 /// A view of the whole matrix, which must keep its pattern. With `single` its blocks, which only a preconditioner
-/// uses, multiply in single precision.
-Owned<Mat> create_block_view(Mat matrix, bool single);
+/// uses, multiply in single precision. The view itself does so in those of this rank's rows that are `rounded`.
+Owned<Mat> create_block_view(Mat matrix, bool single, const std::vector<bool>& rounded = {});
 
 /// Call it on the view of the whole matrix after each assembly.
 void refresh_block_view(Mat view);

@@ -8,7 +8,6 @@
 #include "piola/solver/linear/defaults.hpp"
 #include "piola/solver/linear/pinned_matrix.hpp"
 #include "piola/solver/linear/plan.hpp"
-#include "piola/solver/linear/preconditioner_reuse.hpp"
 #include "piola/system/assembly/jacobian.hpp"
 
 namespace piola {
@@ -36,6 +35,8 @@ class LinearSolver {
  private:
   /// Plans the solver tree anew and creates it. Returns false if that needs a matrix that is not yet assembled.
   bool create_krylov();
+  /// The rows in which the Krylov method itself may multiply in single precision.
+  [[nodiscard]] std::vector<bool> rounded_rows() const;
   /// Gives the Krylov solver the present matrices.
   void set_operators();
   void take_over(KSP outer);
@@ -60,8 +61,7 @@ class LinearSolver {
   SolverNeeds needs_;
   SolverPlan plan_;
   std::optional<ScopedDefaults> settings_;  ///< the plan's, where PETSc reads them
-  PreconditionerReuse reuse_;
-  PetscReal start_ = HUGE_VAL;  ///< the norm of the right side, in an iterative solve
+  PetscReal start_ = HUGE_VAL;              ///< the norm of the right side, in an iterative solve
   bool factor_is_new_ = false;
   bool own_tolerance_;
   double good_enough_ = 0;

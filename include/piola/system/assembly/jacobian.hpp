@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "piola/system/assembly/stored_matrix.hpp"
 #include "piola/system/assembly/trace_matrix.hpp"
 
 namespace piola {
@@ -22,7 +23,9 @@ namespace piola {
 /// are collective.
 class Jacobian {
  public:
-  explicit Jacobian(Equations& equations);
+  /// With `single` the fluid's cells keep their matrices in single precision, which halves their memory and the time to
+  /// read them. Newton's method makes up for the lost digits, and each update is still divergence-free to round-off.
+  explicit Jacobian(Equations& equations, bool single = false);
 
   /// Recomputes it at the state extrapolated by the time `lead` at its present rates. A Jacobian that is to serve
   /// several steps is best taken between them.
@@ -33,7 +36,7 @@ class Jacobian {
   /// Writes r into `traces`, and A^-1 f into `solution`.
   void condense(Vec right_side, Vec traces, Vec solution);
   /// Completes the `solution` that `condense` began, given t in `traces`.
-  void back_substitute(Vec traces, Vec solution);
+  void back_substitute(Vec right_side, Vec traces, Vec solution);
   /// y = J x, on whole states.
   void multiply(Vec x, Vec y);
 
@@ -42,7 +45,10 @@ class Jacobian {
   struct Condensed {
     std::span<const PetscInt> rows, columns;  ///< those of t
     PetscInt first;
-    Matrix inverse, response, coupling;  ///< A^-1, A^-1 B and C, which has no rows in a symmetric block
+    int own;
+    StoredMatrix inverse{}, response{}, coupling{};  ///< A^-1, A^-1 B and C, which has no rows in a symmetric block
+    /// If those are rounded: the rows of A that hold div u = 0, which come first, and their columns of A^-1.
+    StoredMatrix divergence{}, correction{};
   };
   /// Local arrays with the factor on each row and column of a block in physical units; 0 for a fixed unknown.
   struct Factors {
@@ -52,8 +58,13 @@ class Jacobian {
   [[nodiscard]] Factors factors() const;
   /// Scales a term's block, and projects the rows and columns of partly free nodes on their free directions.
   void transform(const Factors& factors, const Element& element, Matrix block);
+  /// Replaces D in a cell's block by the Schur complement, and keeps the other factors.
+  void eliminate_interior(Matrix block, Condensed& cell);
   /// Copies t, with its ghosts, into `local_`.
   void load_traces(std::span<const double> traces);
+  /// One step of iterative refinement in the equations div u = 0, whose right side is `wanted`. They have no entry in
+  /// B.
+  void restore_divergence(const Condensed& cell, const double* wanted, double* own);
   /// own += factor A^-1 B t, with t in `local_`.
   void add_response(const Condensed& cell, double factor, double* own);
   /// sums += factor C own. `rows` must be A own, from which a symmetric block gets that product.
@@ -66,7 +77,7 @@ class Jacobian {
   const Layout& layout_;
   TraceMatrix matrix_;
   std::vector<Condensed> cells_;
-  std::vector<double> storage_;
+  double stored_count_ = 0;  ///< of the entries of all cells' matrices
   std::vector<double> local_, scratch_;
   std::vector<Event> term_events_;
   Event condensing_{"Condense"}, inserting_{"Insert"}, substituting_{"CellSolves"};
