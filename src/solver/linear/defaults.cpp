@@ -39,7 +39,7 @@ bool prefers_iterating(const Case& setup, int dim, bool has_fluid, double unknow
   // A solid alone would get the direct solve of its block anyway.
   if (!has_fluid) return false;
   // Steady flow is hard for the vertex level, and in 2D a direct solve grows little faster than the mesh.
-  return unknowns > (dim == 2 ? 3e6 : setup.time.steady ? 1e5 : 1.5e4);
+  return unknowns > (dim == 2 ? 3e6 : setup.time.steady ? 4e4 : 1.5e4);
 }
 
 }  // namespace
@@ -81,6 +81,10 @@ bool solves_directly(const Case& setup, int dim, bool has_fluid, double unknowns
 }
 
 bool solves_directly(const Model& model) { return allows_factorisation() && !iterates_by_default(model); }
+
+bool can_afford_direct_solve(const Model& model) {
+  return global_count(model.mesh.comm, model.layout.trace_count()) <= (model.size.dim == 2 ? 5'000'000 : 500'000);
+}
 
 std::string solver_text(const Model& model) {
   if (const std::optional<std::string> type = find_option("pc_type")) return "-pc_type " + *type;

@@ -259,9 +259,14 @@ bool LinearSolver::fall_back(KSPConvergedReason reason, bool short_of_memory) {
     return true;
   };
   if (preconditioner_failed_) {
-    if (!needs_.automatic || std::exchange(needs_.robust, true)) return false;
-    needs_.pieces = true;
-    return tell("the linear solver did not converge. Trying it with more smoothing, by direct pieces.");
+    if (!needs_.automatic) return false;
+    if (!std::exchange(needs_.robust, true)) {
+      needs_.pieces = true;
+      return tell("the linear solver did not converge. Trying it with more smoothing, by direct pieces.");
+    }
+    if (!can_afford_direct_solve(model_)) return false;
+    needs_.automatic = false;
+    return tell("the linear solver still did not converge. Going on with a direct solve, which takes more memory.");
   }
   if (reason > 0 && find_option("pc_frontal_precision") == "single") {
     needs_.exact = true;

@@ -7,6 +7,7 @@
 #include "piola/mesh/cell_map.hpp"
 #include "piola/petsc/arrays.hpp"
 #include "piola/petsc/collective.hpp"
+#include "piola/physics/nodal_fields.hpp"
 
 namespace piola {
 namespace {
@@ -110,6 +111,23 @@ SolveFailure fold_failure(const Model& model, const Point& place, Region region)
   }
   return {SolveFailure::Kind::fold, fmt::format("the fluid cell that began at {} folds", position),
           "Refine the mesh there, change -ale_weight, or check the loads.", place};
+}
+
+std::optional<SolveFailure> fold_at_nodes(const Equations& equations) {
+  const Model& model = equations.model();
+  if (!model.moving) return std::nullopt;
+  const SamplePoints nodes = node_points(model.size.dim, model.size.order);
+  std::vector<double> displacements(model.size.cell_vector);
+  std::vector<double> centres;
+  for (const PetscInt cell : model.fluid_cells) {
+    gather(equations.current().values, model.layout.closure(cell).last(displacements.size()), displacements.data());
+    if (least_volume_ratio(model.size.dim, nodes, model.mesh.cell_nodes(cell), displacements) > 0) continue;
+    const Point centre = model.centre(cell);
+    centres = {centre[0], centre[1], centre[2]};
+    break;
+  }
+  if (!on_any_rank(model.mesh.comm, !centres.empty())) return std::nullopt;
+  return fold_failure(model, load_point(gather_everywhere(model.mesh.comm, centres).data(), 3), Region::fluid);
 }
 
 SolveFailure round_off_failure(std::string event) {

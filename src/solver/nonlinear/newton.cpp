@@ -214,7 +214,8 @@ std::optional<SolveFailure> Newton::end() {
   linear_iterations_ += linear_iterations;
   reuse_.end_solve(static_cast<double>(iterations + linear_iterations) / 2);
   directions_.end_solve();
-  if (reason > 0) return std::nullopt;
+  if (reason > 0) failure_ = fold_at_nodes(equations_);
+  if (reason > 0 && !failure_) return std::nullopt;
 
   reuse_.discard();
   if (reason == SNES_DIVERGED_LINEAR_SOLVE && !linear_.failure().empty()) {

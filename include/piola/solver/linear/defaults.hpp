@@ -20,6 +20,9 @@ bool solves_directly(const Model& model);
 /// The same before the mesh is refined and distributed, from an estimate of the condensed unknowns.
 bool solves_directly(const Case& setup, int dim, bool has_fluid, double unknowns);
 
+/// Collective. Whether a direct solve may take over if that choice fails. In 3D it would need up to 10 GB.
+bool can_afford_direct_solve(const Model& model);
+
 /// Collective. The linear solver in a few words, for the summary of a run.
 std::string solver_text(const Model& model);
 
