@@ -41,7 +41,8 @@ std::unique_ptr<Simulation> start_simulation(Model& model, const std::optional<S
                                              const StopRequested& stop_requested,
                                              const std::optional<EarlierState>& earlier) {
   if (model.setup.prestress_pressure) {
-    say(model.mesh.comm, "Finding the prestress.");
+    say(model.mesh.comm,
+        finds_unloaded_shape(model.setup.solids) ? "Finding the unloaded shape." : "Finding the prestress.");
     const std::vector<double> rest(model.layout.local_count());
     model.prestrain = solve_once(model, Regime::prestress, rest, stop_requested);
   }

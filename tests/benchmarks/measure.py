@@ -10,7 +10,7 @@ from pathlib import Path
 from support.program import ROOT, Program, read_history
 
 RESULTS = ROOT / "build" / "benchmarks"
-TUBE = f"-options_file {ROOT}/tutorials/tube/tube.opts"
+TUBE = f"-options_file {ROOT}/tutorials/tube/tube.opts -order 2 -mesh_size_factor 1 -traces facet"
 FLAG = f"-options_file {ROOT}/tutorials/turek-hron/fsi3.opts"
 
 

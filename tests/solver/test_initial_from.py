@@ -30,11 +30,11 @@ def test_a_linear_motion_of_a_solid_goes_over_exactly_in_3d(piola):
 
 def test_a_moving_run_goes_on_on_a_finer_mesh(piola):
     """The loads are the same in both, but for the shift of the time."""
-    steps = "-ts_type bdf -ts_dt 0.05 -probe_f 0.25,0.7"
-    piola(JET, steps, "-ts_max_time 0.6 -output_dir earlier")
+    steps = "-ts_type bdf -ts_dt 0.025 -probe_f 0.25,0.7"
+    piola(JET, steps, "-ts_max_time 0.3 -output_dir earlier")
     fine = "-mesh_size_factor 0.18 -order 3"
-    whole = piola(JET, steps, fine, "-ts_max_time 0.8 -output_dir whole").history
-    later = piola(JET, steps, fine, FROM, "-bc_velocity_left 4*y*(1-y)*(t+0.6),0 -ts_max_time 0.2").history
+    whole = piola(JET, steps, fine, "-ts_max_time 0.4 -output_dir whole").history
+    later = piola(JET, steps, fine, FROM, "-bc_velocity_left 4*y*(1-y)*(t+0.3),0 -ts_max_time 0.1").history
     assert later["div_l2"].max() < 1e-12
     for name in ("a_dx", "f_ux", "f_uy", "energy"):
         assert later[name] == pytest.approx(whole[name][-5:], rel=0.05), name

@@ -9,7 +9,7 @@ FLAG = (
     f"-options_file {ROOT}/tutorials/turek-hron/fsi3.opts -order 2 -mesh_size_factor 3 -output_interval 0 "
     "-bc_velocity_inlet 2*profile,0 -initial_velocity 2*profile,0 -ts_max_steps 1"
 )
-TUBE = f"-options_file {ROOT}/tutorials/tube/tube.opts -mesh_size_factor 2 -output_interval 0"
+TUBE = f"-options_file {ROOT}/tutorials/tube/tube.opts -order 2 -traces facet -mesh_size_factor 2 -output_interval 0"
 TIGHT = "-snes_rtol 1e-8 -ksp_rtol 1e-6"
 ONE_NEWTON_STEP = "-snes_rtol 0.9 -ksp_rtol 1e-6"
 # The most iterations a Newton step that each file promises for a short step.

@@ -4,7 +4,6 @@
 
 #include "piola/petsc/arrays.hpp"
 #include "piola/petsc/collective.hpp"
-#include "piola/petsc/option_database.hpp"
 
 namespace piola {
 namespace {
@@ -89,10 +88,6 @@ FieldConvergence::Verdict FieldConvergence::judge(double tolerance, bool exact) 
     const double round_off = exact ? std::max(tolerable * field.state, noise_when_exact * whole_state) : 0;
     if (stalled && field.update <= std::max(round_off, noise * whole_state)) continue;
 
-    if (real_option("snes_x_log", 0) > 0)
-      printf("      field %d r/r0 %.2g theta %.2g upd/all %.2g all/x %.2g\n", number,
-             field.residual / field.first_residual, theta, field.update / field.all_updates,
-             field.all_updates / field.state);
     verdict.converged = false;
     verdict.target =
         std::min(verdict.target, std::max(tolerance * field.first_residual, field.residual * allowed / error));

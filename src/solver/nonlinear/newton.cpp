@@ -14,9 +14,12 @@ namespace {
 constexpr double round_off = 2e-15, near_round_off = 1e-10;
 /// A field's tolerance over that of the whole residual. The test is for fields that the whole hides; with a factor of
 /// 1 it would also tighten the tolerance for all others.
-#define field_allowance real_option("snes_x_slack", 50)
-/// Stands for the residual of a state with a folded cell, after an update that can be taken back. SNES would give up
-/// on an infinite one before it calls the convergence test.
+constexpr double field_allowance = 50;
+/// An update with a kept Jacobian is taken back if it multiplies the residual by more than this.
+constexpr double most_growth = 4;
+/// Every entry of the residual of a state with a folded cell, after an update that can be taken back. On an infinite
+/// residual SNES gives up before it calls the convergence test, which is where the update is undone. This one is
+/// larger than any true scaled residual, and the sum of its squares is still finite.
 constexpr double huge_residual = 1e30;
 
 double reuse_cost(const Equations& equations, bool direct) {
@@ -60,11 +63,6 @@ void Newton::recycle_around_linear_solves() {
     return guarded([&] {
       Newton& self = *static_cast<Newton*>(newton);
       if (self.recycling_) self.directions_.reduce(right_side);
-      if (real_option("snes_x_log", 0) > 0) {
-        double n;
-        VecNorm(right_side, NORM_2, &n);
-        printf("      reduced by %.2g\n", n / self.last_norm_);
-      }
     });
   };
   const auto after = [](KSP, Vec right_side, Vec solution, void* newton) {
@@ -109,7 +107,6 @@ void Newton::update_jacobian(Vec state) {
   if (reuse_.wants_new()) {
     if (reuse_.lead() == 0) directions_.clear();
     linear_.update(state, reuse_.lead());
-    if (real_option("snes_x_log", 0) > 0) printf("   JACOBIAN lead %g\n", reuse_.lead() * shift_ / 1.5);
     exact_ = reuse_.lead() == 0;
     reuse_.renewed();
   }
@@ -127,13 +124,7 @@ SNESConvergedReason Newton::judge(PetscInt iteration, double state_norm, double 
   check(SNESGetSolution(snes_, &state));
   check(SNESGetFunction(snes_, &residual, nullptr, nullptr));
   const double contraction = iteration > 0 ? norm / last_norm_ : 0;
-  if (real_option("snes_x_log", 0) > 0) {
-    PetscInt l;
-    SNESGetLinearSolveIterations(snes_, &l);
-    printf("  it %d  %.2g  contraction %.2g  linear %d\n", iteration, norm / first_norm_, contraction, l);
-  }
-  if (iteration > 0 && !exact_ &&
-      norm > std::max(target_, std::min(first_norm_, real_option("snes_x_back", 4) * last_norm_))) {
+  if (iteration > 0 && !exact_ && norm > std::max(target_, std::min(first_norm_, most_growth * last_norm_))) {
     // The update did harm, so it is taken back.
     reuse_.discard();
     check(VecCopy(state_before_, state));
@@ -148,13 +139,14 @@ SNESConvergedReason Newton::judge(PetscInt iteration, double state_norm, double 
   } else {
     fields_.observe(state, state_before_, residual);
     // Differences of residuals near round-off are mostly noise.
-    if (reuse_.keeps() && last_norm_ > 100 * round_off * state_norm && real_option("snes_x_recycle", 1) > 0) {
+    if (reuse_.keeps() && last_norm_ > 100 * round_off * state_norm) {
       directions_.add(state, state_before_, residual, residual_before_);
     }
   }
   check(VecCopy(state, state_before_));
   check(VecCopy(residual, residual_before_));
   last_norm_ = norm;
+  if (iteration > 0) contraction_ = contraction;
 
   PetscReal absolute = 0;
   PetscReal relative = 0;
@@ -183,9 +175,6 @@ SNESConvergedReason Newton::judge_fields(double norm) {
   const FieldConvergence::Verdict verdict =
       fields_.judge(std::min(field_allowance * relative, 0.05 + relative), exact_);
   if (verdict.converged) return SNES_CONVERGED_FNORM_ABS;
-  if (real_option("snes_x_log", 0) > 0)
-    printf("   FIELD %g %g %d %g\n", verdict.contraction, verdict.target / norm, verdict.stalled_field,
-           verdict.stalled_update);
   if (verdict.stalled_field >= 0 && ++stalls_ == most_stalls) {
     failure_ = round_off_failure(fmt::format("round-off leaves {} uncertain by {:.2g} % of its size",
                                              fields_.name(verdict.stalled_field), 100 * verdict.stalled_update));
@@ -196,11 +185,13 @@ SNESConvergedReason Newton::judge_fields(double norm) {
   return SNES_CONVERGED_ITERATING;
 }
 
-// An older Jacobian limits what an iteration gains, however well its system is solved.
+// An older Jacobian limits what an iteration gains, however well its system is solved. So, as with Eisenstat and
+// Walker's forcing terms, a solve aims a little below what the last iteration gained. If that nearly reaches the
+// target, it goes all the way.
 void Newton::set_forcing_term(double norm, double target) {
-  const double enough = real_option("snes_x_last", 0.2) * std::min(norm, target);
-  const double useful = reuse_.keeps() ? real_option("snes_x_eta", 0.02) * norm : 0;
-  linear_.aim_at(useful > real_option("snes_x_reach", 3) * enough ? useful : enough);
+  const double enough = 0.4 * std::min(norm, target);
+  const double useful = reuse_.keeps() ? std::clamp(0.5 * contraction_, 0.02, 0.2) * norm : 0;
+  linear_.aim_at(useful > 2 * enough ? useful : enough);
 }
 
 std::optional<SolveFailure> Newton::end() {

@@ -4,16 +4,15 @@
 
 #include "piola/element/dense.hpp"
 #include "piola/petsc/check.hpp"
-#include "piola/petsc/option_database.hpp"
 
 namespace piola {
 namespace {
 
 /// Each pair costs the memory of two states.
-#define most_pairs static_cast<std::size_t>(real_option("snes_x_pairs", 10))
-#define most_past_solves static_cast<std::size_t>(real_option("snes_x_past", 6))
+constexpr std::size_t most_pairs = 8;
+constexpr std::size_t most_past_solves = 5;
 /// Added to the unit diagonal of the normal equations, whose columns are nearly dependent.
-#define regularisation real_option("snes_x_reg", 1e-10)
+constexpr double regularisation = 1e-10;
 
 }  // namespace
 
@@ -63,7 +62,7 @@ void RecycledDirections::add(Vec state, Vec state_before, Vec residual, Vec resi
 }
 
 void RecycledDirections::end_solve() {
-  if (of_this_solve_ > 1 && real_option("snes_x_merge", 1) > 0) {
+  if (of_this_solve_ > 1) {
     for (; of_this_solve_ > 1; --of_this_solve_) {
       const Pair& earlier = pairs_.end()[-2];
       check(VecAXPY(earlier.step, 1, pairs_.back().step));

@@ -16,9 +16,9 @@ BoundaryValues::BoundaryValues(const Model& model, Regime regime, const Units& u
       regime_(regime),
       time_unit_(units.time),
       projector_(model.size.dim - 1, model.size.dim, model.size.order),
-      balances_(solves_lumped(regime) && std::ranges::any_of(model.chambers, [regime](const Chamber& chamber) {
-                  return chamber.needs_balance(regime);
-                })) {
+      balances_(std::ranges::any_of(model.chambers, [regime](const Chamber& chamber) {
+        return solves_lumped(regime) ? chamber.needs_balance(regime) : regime == Regime::projection && chamber.elastic;
+      })) {
   if (!solves_fluid(regime)) return;
   const std::vector<Rule>& rules = model.boundaries.rules();
   for (const Condition& condition : model.setup.conditions) {
@@ -134,7 +134,8 @@ void BoundaryValues::set_fluid_velocities(LocalState& state, bool with_coupled) 
     if (with_coupled || inlet.amplitude() < 0) inlet.apply(state);
   }
   if (!balances_) return;
-  if (!model_.exact) check_balance(state);
+  // An inflow that the solid's initial velocity makes no room for begins with the first step.
+  if (!model_.exact && regime_ != Regime::projection) check_balance(state);
   balance_flows(state);
 }
 
@@ -213,7 +214,8 @@ void BoundaryValues::balance_flows(LocalState& state) const {
   std::vector<double> unit_flow(net.size());
   const std::vector<double> unit = correction(std::vector(net.size(), 1.0));
   for (const Side& side : model_.sides) {
-    const int chamber = balanced_chamber(side);
+    const bool moves_with_solid = regime_ == Regime::projection && side.on(Border::interface);
+    const int chamber = moves_with_solid ? model_.chamber_of[side.cell] : balanced_chamber(side);
     if (chamber < 0) continue;
     const std::vector<double> weights = flux_weights(model_, side, Model::moved_nodes(side, state.values));
     for (int a = 0; a < model_.size.trace_vector; ++a) {

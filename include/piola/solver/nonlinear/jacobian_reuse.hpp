@@ -3,8 +3,6 @@
 #include <cmath>
 #include <utility>
 
-#include "piola/petsc/option_database.hpp"
-
 namespace piola {
 
 /// Decides when Newton's method gets a new Jacobian. It goes by counts and not by the clock, so runs repeat.
@@ -16,13 +14,9 @@ class JacobianReuse {
   [[nodiscard]] bool keeps() const { return cost_ > 0; }
   [[nodiscard]] bool wants_new() const { return due_ || !keeps(); }
 
-  /// How far ahead in time to extrapolate the state for a new Jacobian. If the last one served several steps, the next
-  /// will too, and it fits them best if it is taken among them. With 0 it is exact.
-  [[nodiscard]] double lead() const {
-    const double steps =
-        std::fmin(std::fmax(real_option("snes_x_lead", 0) * age_, 1), real_option("snes_x_maxlead", 4));
-    return keeps() && age_ > 1 && next_shift_ > 0 ? 1.5 * steps / next_shift_ : 0;
-  }
+  /// How far ahead in time to extrapolate the state for a new Jacobian: one step of BDF2, whose shift is 1.5 / dt. If
+  /// the last Jacobian served several steps, the next will too, and it fits them best if it is taken among them.
+  [[nodiscard]] double lead() const { return keeps() && age_ > 1 && next_shift_ > 0 ? 1.5 / next_shift_ : 0; }
 
   void begin_solve(double shift) {
     ++age_;
@@ -37,9 +31,9 @@ class JacobianReuse {
     total_work_ = last_work_ = last_contraction_ = 0;
   }
   /// After an iteration that has not converged, with the factor by which the residual fell. With a kept Jacobian one
-  /// slow iteration is common, and the mixing makes up for it in the next.
+  /// slow iteration is common, and Anderson mixing makes up for it in the next.
   void observe(double contraction, bool exact) {
-    const double slow = real_option("snes_x_slow", 0.4);
+    constexpr double slow = 0.4;
     const double earlier = std::exchange(last_contraction_, contraction);
     due_ = due_ || !(contraction * (exact ? slow : earlier) < slow * slow);
   }
@@ -47,8 +41,8 @@ class JacobianReuse {
     due_ = true;
     age_ = 0;
   }
-  /// `work` is in iterations. The mean work a solve, with the Jacobian's cost, is least if that is renewed when the
-  /// latest solves take more than the mean.
+  /// `work` is in iterations. Solves get dearer as the Jacobian ages. Their mean cost, the Jacobian's own included, is
+  /// least if it is renewed once the last two have each cost more than that mean.
   void end_solve(double work) {
     total_work_ += work;
     const double latest = std::fmin(work, std::exchange(last_work_, work));

@@ -58,6 +58,7 @@ class Newton {
   Owned<Vec> state_before_, residual_before_;
   double shift_ = 0;
   double first_norm_ = 0, last_norm_ = 0, target_ = 0;
+  double contraction_ = 0;  ///< the factor by which the last iteration reduced the residual
   int stalls_ = 0;
   bool was_at_round_off_ = false;        ///< the residual has been as small as the state allows
   std::optional<SolveFailure> failure_;  ///< a fold at the last iterate, or what round-off has done
