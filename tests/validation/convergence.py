@@ -63,10 +63,11 @@ def in_cube(study, order, divisions, schemes="CD", options="-pc_type mg"):
 
 
 def in_time(study, stepper, order, counts, schemes="CD"):
+    """At the case's own tolerance, Newton's method would leave a few percent of e_p."""
     names = ("e_u", "e_p", "e_d")
     steps = [END / count for count in counts]
     for scheme in schemes:
-        case = f"-order 4 -mesh_size_factor 0.125 -scheme {SCHEMES[scheme]} -ts_type {stepper}"
+        case = f"-order 4 -mesh_size_factor 0.125 -snes_rtol 1e-5 -scheme {SCHEMES[scheme]} -ts_type {stepper}"
         runs = [study.run("large", case, time_steps(END, dt)) for dt in steps]
         for dt, run in zip(steps, runs, strict=True):
             study.row("time", scheme, f"{dt:.4g}", *(scientific(run[name][-1]) for name in names))

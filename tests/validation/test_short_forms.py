@@ -56,7 +56,7 @@ def test_fsi1_stays_as_near_to_the_published_values_as_it_is_known_to_be(study):
 
 
 def test_a_wave_travels_along_an_elastic_tube_as_womersleys(study):
-    womersley.womersley(study, steps=32, percent=6, options="-mesh_size_factor 2.5")
+    womersley.womersley(study, steps=40, percent=6, options="-mesh_size_factor 2.5")
 
 
 def test_cook_membrane_does_not_lock(study):

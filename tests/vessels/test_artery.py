@@ -34,7 +34,8 @@ def check(run):
     times = history["time"]
     table_times, table_flows = np.loadtxt(TUTORIAL / "inflow.csv", delimiter=",", skiprows=2).T
     start = np.sin(np.pi * np.minimum(times, 0.06) / 0.12) ** 2
-    assert_allclose(-history["inlet_q"], 1e-6 * start * np.interp(times, table_times, table_flows), rtol=1e-12)
+    # The inlet's rim follows the wall, and an iterative solver meets that coupling only to its tolerance.
+    assert_allclose(-history["inlet_q"], 1e-6 * start * np.interp(times, table_times, table_flows), rtol=1e-6)
 
     # BDF2's derivative of the volume is the net inflow, but for terms of the order of the wall's strain in one step.
     net_inflow = -history["inlet_q"] - history["outlet_1_q"] - history["outlet_2_q"]
