@@ -1,6 +1,7 @@
 # Sourced by tutorials/first-run, tests/run and .ci/run.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build_dir=$root/build
 
 # The cores to use: all, but with 1.5 GB of memory for each compiler.
 jobs=$(awk -v cores="$(nproc)" \
@@ -49,10 +50,10 @@ install_python_tools() {
   "$root/build/python/bin/pip" install --quiet --disable-pip-version-check --no-compile --no-deps "$@"
 }
 
-# Configures build/ with the given CMake options.
+# Configures $build_dir with the given CMake options.
 configure() {
-  if [[ ! -e $root/build/CMakeCache.txt ]] && command -v ninja >/dev/null; then set -- -G Ninja "$@"; fi
-  cmake -S "$root" -B "$root/build" "$@"
+  if [[ ! -e $build_dir/CMakeCache.txt ]] && command -v ninja >/dev/null; then set -- -G Ninja "$@"; fi
+  cmake -S "$root" -B "$build_dir" "$@"
 }
 
-build() { cmake --build "$root/build" --parallel "$jobs" "$@"; }
+build() { cmake --build "$build_dir" --parallel "$jobs" "$@"; }
