@@ -12,6 +12,7 @@
 #include "piola/mesh/coarse/limits.hpp"
 #include "piola/mesh/distribution/distribution.hpp"
 #include "piola/mesh/distribution/plex.hpp"
+#include "piola/mesh/distribution/seam.hpp"
 #include "piola/mesh/distribution/subdivision.hpp"
 #include "piola/mesh/reading/prepared.hpp"
 #include "piola/petsc/check.hpp"
@@ -197,6 +198,7 @@ Mesh load_mesh(MPI_Comm comm, const MeshSettings& settings, int order, const Siz
   mesh.fluid_cell_count = coarse.shape.region_counts[0] * subdivision.pieces_per_cell();
   mesh.solid_cell_count = coarse.shape.region_counts[1] * subdivision.pieces_per_cell();
   mesh.coordinate_error = coarse.coordinate_error;
+  mesh.rotation = coarse.rotation;
   mesh.notices = coarse.notices;
   for (const NamedData& data : coarse.data) mesh.data.push_back({data.name, data.is_cell_data});
   {
@@ -208,6 +210,7 @@ Mesh load_mesh(MPI_Comm comm, const MeshSettings& settings, int order, const Siz
     build_plex(mesh, subdivision.vertex_count(), cell_facets);
   }
   return_freed_memory();
+  if (mesh.rotation) mark_rotated_seam(mesh);
   find_thinnest_cell(mesh);
   for (const std::string& notice : mesh.notices) say(comm, "Notice: " + notice);
   view_plex_from_options(mesh);

@@ -11,11 +11,13 @@ namespace {
 
 const std::string unit_square =
     R"(SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 1, 1}; Physical Surface("fluid") = {1};
-  Physical Curve("left") = {4}; Physical Curve("right") = {2}; Mesh.MeshSizeMax = 0.3;
+  Physical Curve("left") = {4}; Physical Curve("right") = {2}; Physical Curve("others") = {1, 3};
+  Transfinite Curve{:} = 5;
 )";
 const std::string left_to_right = "Periodic Curve{2} = {4} Translate{1, 0, 0};\n";
 const std::string unit_cube = R"(SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 1, 1}; Physical Volume("fluid") = {1};
-  Transfinite Curve{:} = 4; Periodic Surface{2} = {1} Translate{1, 0, 0}; Periodic Surface{4} = {3} Translate{0, 1, 0};
+  Physical Surface("faces") = {1:6}; Transfinite Curve{:} = 6;
+  Periodic Surface{2} = {1} Translate{1, 0, 0}; Periodic Surface{4} = {3} Translate{0, 1, 0};
   Periodic Surface{6} = {5} Translate{0, 0, 1};
 )";
 
@@ -25,7 +27,8 @@ bool has_boundary(const Mesh& mesh) {
 
 TEST(ParallelPeriodic, ATorusHasNoBoundaryAndEulersNumberIsZero) {
   const Scratch scratch;
-  const std::string hexahedra = "Transfinite Surface{:}; Recombine Surface{:}; Transfinite Volume{1};\n";
+  const std::string hexahedra =
+      "Transfinite Curve{:} = 4; Transfinite Surface{:}; Recombine Surface{:}; Transfinite Volume{1};\n";
   for (const std::string& script : {unit_square + left_to_right + "Periodic Curve{3} = {1} Translate{0, 1, 0};\n",
                                     unit_cube, unit_cube + hexahedra}) {
     for (MeshSettings settings :
@@ -64,8 +67,15 @@ TEST(ParallelPeriodic, JoinedFacetsAreInBothGroupsUnlessJoiningIsOff) {
 TEST(ParallelPeriodic, WhatCannotBeJoinedIsRefused) {
   const Scratch scratch;
   const auto refusal_of = [&](const std::string& script) { return refusal(scratch.write("a.geo", script + "\n")); };
-  EXPECT_SAYS(refusal_of(unit_square + left_to_right + "Transfinite Curve{1, 3} = 3;"), "at least three cells");
-  EXPECT_SAYS(refusal_of(unit_square + "Periodic Curve{4} = {1} Rotate{{0, 0, 1}, {0, 0, 0}, Pi / 2};"), "rotated");
+  EXPECT_SAYS(refusal_of(unit_square + left_to_right + "Transfinite Curve{1, 3} = 3; Transfinite Surface{1};"),
+              "at least three cells");
+  EXPECT_SAYS(refusal_of(unit_square + "Periodic Curve{4} = {1} Rotate{{0, 0, 1}, {0, 0, 0}, Pi / 2};"),
+              "also at the axis");
+  EXPECT_SAYS(refusal_of(unit_square + "Periodic Curve{2} = {4} Affine{-1,0,0,1, 0,1,0,0, 0,0,1,0, 0,0,0,1};"),
+              "mirrored");
+  EXPECT_SAYS(refusal_of(R"(SetFactory("OpenCASCADE"); Box(1) = {-1, -1, 0, 2, 2, 2}; Physical Volume("fluid") = {1};
+    Transfinite Curve{:} = 3; Periodic Surface{6} = {5} Affine{0,-1,0,0, 1,0,0,0, 0,0,1,2, 0,0,0,1};)"),
+              "shifted along the axis");
   const std::string mesh = R"($MeshFormat
 2.2 0 8
 $EndMeshFormat

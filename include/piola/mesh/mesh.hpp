@@ -3,6 +3,7 @@
 #include <petscdm.h>
 
 #include <array>
+#include <bit>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -12,11 +13,27 @@
 
 #include "piola/element/point.hpp"
 #include "piola/input/case/mesh.hpp"
+#include "piola/mesh/periodic_rotation.hpp"
 #include "piola/petsc/owned.hpp"
 
 namespace piola {
 
 enum class Region : std::uint8_t { fluid, solid };
+
+/// A vertex, edge or facet of a cell, or the cell itself, as a bit for each of its vertices.
+using CornerSet = unsigned;
+inline CornerSet all_corners(int dim) { return (2U << dim) - 1; }
+inline CornerSet corners_of_facet(int dim, int facet) { return all_corners(dim) ^ (1U << facet); }
+
+/// Which of a cell's vertices, edges and facets lie on the seam of a PeriodicRotation: a bit for each CornerSet.
+struct SeamPoints {
+  std::uint16_t originals = 0, images = 0;  ///< by the position at which this cell sees them
+  std::uint16_t axis = 0;                   ///< these are in neither of the other sets
+
+  [[nodiscard]] bool is_original(CornerSet corners) const { return (originals >> corners & 1U) != 0; }
+  [[nodiscard]] bool is_image(CornerSet corners) const { return (images >> corners & 1U) != 0; }
+  [[nodiscard]] bool is_on_axis(CornerSet corners) const { return (axis >> corners & 1U) != 0; }
+};
 
 /// A cell on this rank. Its vertices are in ascending order of a global numbering that no partition changes, which
 /// orients every facet and edge alike from all sides; the Jacobian of its map may therefore be negative.
@@ -27,6 +44,7 @@ struct Cell {
   std::array<PetscInt, 4> vertices{};  ///< DMPlex points
   std::array<PetscInt, 6> edges{};     ///< DMPlex points, 3D only: between vertices 01, 02, 03, 12, 13, 23
   std::array<PetscInt, 4> facets{};    ///< indices into Mesh::facets; facet f is opposite vertex f
+  SeamPoints seam{};
 };
 
 /// A facet of a cell on this rank. The counts and groups cover both sides, wherever the other cell lives.
@@ -91,11 +109,31 @@ struct Mesh {
   /// The largest ratio of a cell's longest edge to its least height, and where that cell is.
   double aspect_ratio = 1;
   Point thinnest_cell{};
-  std::vector<std::string> notices;  ///< what `load_mesh` told the user, such as cells left out
+  std::optional<PeriodicRotation> rotation;  ///< of a periodic sector
+  std::vector<std::string> notices;          ///< what `load_mesh` told the user, such as cells left out
 
   [[nodiscard]] std::span<const double> cell_nodes(PetscInt cell) const {
     const std::size_t stride = nodes.size() / cells.size();
     return {nodes.data() + cell * stride, stride};
+  }
+
+  /// The DMPlex point of a cell's vertex, edge or facet.
+  [[nodiscard]] PetscInt point_of(PetscInt cell, CornerSet corners) const {
+    const int count = std::popcount(corners);
+    const int low = std::countr_zero(corners);
+    if (count == 1) return cells[cell].vertices[low];
+    if (count == dim + 1) return cell;
+    if (count == dim) return first_facet + cells[cell].facets[std::countr_one(corners)];
+    const int high = static_cast<int>(std::bit_width(corners)) - 1;
+    return cells[cell].edges[low == 0 ? high - 1 : low + high];
+  }
+
+  /// The weight of one cell's view of a facet in an integral over a section of the fluid. The two sides of an inner
+  /// facet count half each. Those of a rotated seam have different normals, so there the original counts alone.
+  [[nodiscard]] double section_weight(PetscInt cell, int facet) const {
+    const CornerSet corners = corners_of_facet(dim, facet);
+    if (cells[cell].seam.is_image(corners)) return 0;
+    return facets[cells[cell].facets[facet]].fluid_sides == 2 && !cells[cell].seam.is_original(corners) ? 0.5 : 1;
   }
 
   /// For each group set, whether it holds one of the named groups of facets, or of cells. Throws an input error, alike

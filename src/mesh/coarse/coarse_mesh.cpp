@@ -260,7 +260,7 @@ CoarseMesh build_coarse_mesh(MeshFile file, const MeshSettings& settings, int or
   check_coarse_mesh(mesh, table);
   const bool may_be_refined = settings.refinements > 0 || !settings.prepared_file.empty();
   mark_faceted_walls(mesh, table, order == 1 && !may_be_refined);
-  if (settings.periodic) join_periodic_boundaries(file, vertex_of, mesh, table);
+  if (settings.periodic) join_periodic_boundaries(file, settings.scale, vertex_of, mesh, table);
   place_inner_nodes(mesh, table);
   if (file.dim == 3 && may_be_refined) number_edges(mesh);
   return mesh;

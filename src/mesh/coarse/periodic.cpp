@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <map>
+#include <numbers>
 #include <numeric>
 
 #include "piola/mesh/cell_map.hpp"
@@ -47,18 +48,13 @@ class VertexClasses {
 
 /// Joins the vertices of the boundary facets that `partner` covers with their partners. Returns the number of facets.
 std::size_t match_facets(const CoarseMesh& mesh, const CellMap& map, const FacetTable& facets,
-                         const std::vector<Side>& boundary, const VertexMap& partner, const PeriodicLink& link,
-                         VertexClasses& classes) {
+                         const std::vector<Side>& boundary, const VertexMap& partner, VertexClasses& classes) {
   const int dim = mesh.shape.dim;
   std::size_t count = 0;
   for (const Side& side : boundary) {
     const auto vertices = std::span(side.vertices).first(dim);
     if (!std::ranges::all_of(vertices, [&](PetscInt vertex) { return partner.contains(vertex); })) continue;
     const Point where = map.vertex(mesh.cell_nodes(side.cell), side.facet == 0 ? 1 : 0);
-    if (link.turns) {
-      throw cannot_join(mesh, where,
-                        "is a rotated or mirrored copy, and only translated ones can be joined. Mesh the whole ring");
-    }
     Corners opposite = no_corners;
     for (int v = 0; v < dim; ++v) opposite[v] = partner.at(vertices[v]);
     const PetscInt other =
@@ -73,7 +69,90 @@ std::size_t match_facets(const CoarseMesh& mesh, const CellMap& map, const Facet
   return count;
 }
 
-/// Edges are known by their ends, so two that are no translates of each other must not get the same ones.
+/// The map x -> A x + b from the original of a periodic boundary to its copy.
+struct PeriodicMap {
+  Tensor A;
+  Point b{};
+  Point farthest{};  ///< the point of the original that it moves most
+
+  [[nodiscard]] Point operator()(const Point& x) const { return A * x + b; }
+};
+
+/// Allows for a file that gives its maps with six digits.
+bool are_equal(const Tensor& A, const Tensor& B) { return contract(A - B, A - B) < 1e-10; }
+
+/// b is fitted to the points, since Gmsh does not scale the map when it scales them.
+PeriodicMap map_of(const MeshFile& file, double scale, const PeriodicLink& link) {
+  PeriodicMap map{link.linear_map};
+  double longest = -1;
+  for (const auto& [copy, original] : link.points) {
+    const Point from = scale * file.points[original];
+    const Point to = scale * file.points[copy];
+    map.b = map.b + (1.0 / static_cast<double>(link.points.size())) * (to - map.A * from);
+    if (norm(to - from) > longest) map.farthest = from;
+    longest = std::max(longest, norm(to - from));
+  }
+  return map;
+}
+
+/// The axis and angle of a map that is a rotation.
+PeriodicRotation rotation_of(const PeriodicMap& map) {
+  const Tensor& A = map.A;
+  const Point sine = 0.5 * Point{A[2][1] - A[1][2], A[0][2] - A[2][0], A[1][0] - A[0][1]};  // times the axis
+  const double cosine = (trace(A) - 1) / 2;
+  // The symmetric part of A is cos I + (1 - cos) axis axis^T, which gives the axis also where the sine vanishes.
+  const Tensor dyad = 0.5 * (A + transpose(A)) - cosine * identity_tensor;
+  const Point along = cosine > 0 ? sine : std::ranges::max(dyad, {}, [](const Point& row) { return norm(row); });
+  PeriodicRotation rotation{.axis = (std::copysign(1.0, dot(along, sine)) / norm(along)) * along,
+                            .angle = std::atan2(norm(sine), cosine)};
+  const double half = rotation.angle / 2;
+  rotation.origin = 0.5 * (map.b + (1 / std::tan(half)) * cross(rotation.axis, map.b));
+  const Point r = rotation.radial(map.farthest);
+  rotation.bisector = (1 / norm(r)) * (std::cos(half) * r + std::sin(half) * cross(rotation.axis, r));
+  return rotation;
+}
+
+/// The one rotation among the maps, if there is any. Throws for maps that do not make a sector.
+std::optional<PeriodicRotation> find_rotation(const CoarseMesh& mesh, const std::vector<PeriodicMap>& maps) {
+  const auto is_translation = [](const PeriodicMap& map) { return are_equal(map.A, identity_tensor); };
+  for (const PeriodicMap& map : maps) {
+    const bool keeps_plane = mesh.shape.dim == 3 || map.A[2][2] > 1 - 1e-5;
+    if (are_equal(map.A * transpose(map.A), identity_tensor) && determinant(map.A) > 0 && keeps_plane) continue;
+    throw cannot_join(
+        mesh, map.farthest,
+        "is a mirrored or stretched copy, and only translated and rotated ones can be joined. Mesh the whole body");
+  }
+  const auto first = std::ranges::find_if_not(maps, is_translation);
+  if (first == maps.end()) return std::nullopt;
+  const PeriodicRotation rotation = rotation_of(*first);
+  const Tensor R = rotation.matrix();
+  for (const PeriodicMap& map : maps) {
+    const double tolerance = 1e-5 * norm(map(map.farthest) - map.farthest) + 8 * mesh.coordinate_error;
+    if (is_translation(map)) {
+      if (norm(cross(rotation.axis, map.b)) <= tolerance) continue;
+      throw cannot_join(mesh, map.farthest,
+                        "is translated across the axis about which another is rotated. Keep one of the two pairs");
+    }
+    if ((are_equal(map.A, R) || are_equal(map.A, transpose(R))) &&
+        norm(map(rotation.origin) - rotation.origin) <= tolerance) {
+      continue;
+    }
+    throw cannot_join(mesh, map.farthest,
+                      &map == &*first ? "is both rotated and shifted along the axis. Mesh a whole turn of the helix"
+                                      : "is rotated about another axis, or by another angle, than the first such "
+                                        "boundary. Mesh one sector with one angle");
+  }
+  return rotation;
+}
+
+/// The distance from `a` to the nearest copy of the vector `b`: itself, or its rotation either way.
+double distance_to_copies(const CoarseMesh& mesh, const Point& a, const Point& b) {
+  if (!mesh.rotation) return norm(a - b);
+  const Tensor R = mesh.rotation->matrix();
+  return std::min({norm(a - b), norm(a - R * b), norm(R * a - b)});
+}
+
+/// The DMPlex knows an edge by its ends, so two edges that are no copies of each other must not get the same ones.
 void check_edges_stay_apart(const CoarseMesh& mesh, const CellMap& map, const VertexClasses& classes) {
   std::map<std::pair<PetscInt, PetscInt>, Point> edges;
   for (const CoarseCell& cell : mesh.cells) {
@@ -84,9 +163,13 @@ void check_edges_stay_apart(const CoarseMesh& mesh, const CellMap& map, const Ve
         const std::pair ends(classes.least(cell.vertices[a]), classes.least(cell.vertices[b]));
         const Point along = map.vertex(nodes, b) - map.vertex(nodes, a);
         const Point& known = edges.try_emplace(ends, along).first->second;
-        if (ends.first != ends.second && norm(known - along) < 0.5 * norm(along)) continue;
+        const double tolerance = (mesh.rotation ? 0.01 : 0.5) * norm(along);
+        if (ends.first != ends.second && distance_to_copies(mesh, known, along) < tolerance) continue;
         throw cannot_join(mesh, map.vertex(nodes, a),
-                          "is too few cells from its counterpart. Mesh at least three cells between them");
+                          mesh.rotation
+                              ? "is too few cells from its counterpart. Mesh at least three cells between "
+                                "them, also at the axis, by dividing the sector into three"
+                              : "is too few cells from its counterpart. Mesh at least three cells between them");
       }
     }
   }
@@ -124,7 +207,7 @@ void renumber(CoarseMesh& mesh, const Basis& basis, const VertexClasses& classes
   }
 }
 
-/// The two sides must be translates of each other, with their cells on either side.
+/// The two sides must be copies of each other, with their cells on either side.
 void check_joined_sides(const CoarseMesh& mesh, const CellMap& map, std::span<const Side> sides) {
   const std::array nodes{mesh.cell_nodes(sides[0].cell), mesh.cell_nodes(sides[1].cell)};
   const std::array on_facet{map.basis().facet_nodes(sides[0].facet), map.basis().facet_nodes(sides[1].facet)};
@@ -134,7 +217,7 @@ void check_joined_sides(const CoarseMesh& mesh, const CellMap& map, std::span<co
   };
   bool matches = sides.size() == 2 && lies_above(0) != lies_above(1);
   for (std::size_t i = 1; i < on_facet[0].size(); ++i) {
-    const double distance = norm((node(0, i) - node(0, 0)) - (node(1, i) - node(1, 0)));
+    const double distance = distance_to_copies(mesh, node(0, i) - node(0, 0), node(1, i) - node(1, 0));
     matches = matches && distance <= 1e-6 * map.diameter(nodes[0]) + 8 * mesh.coordinate_error;
   }
   if (!matches) throw mismatch(mesh, node(0, 0));
@@ -162,8 +245,8 @@ int merge_facets(CoarseMesh& mesh, const CellMap& map, const FacetTable& facets)
 
 }  // namespace
 
-void join_periodic_boundaries(const MeshFile& file, const std::vector<PetscInt>& vertex_of, CoarseMesh& mesh,
-                              FacetTable& facets) {
+void join_periodic_boundaries(const MeshFile& file, double scale, const std::vector<PetscInt>& vertex_of,
+                              CoarseMesh& mesh, FacetTable& facets) {
   if (file.periodic_links.empty()) return;
   const CellMap map(mesh.shape.dim, mesh.shape.degree);
   std::vector<Side> boundary;
@@ -172,6 +255,7 @@ void join_periodic_boundaries(const MeshFile& file, const std::vector<PetscInt>&
   }
   VertexClasses classes(mesh.shape.counts[0]);
   std::size_t pairs = 0;
+  std::vector<PeriodicMap> maps;
   for (const PeriodicLink& link : file.periodic_links) {
     if (!link.is_complete) {
       throw input_error(
@@ -185,16 +269,24 @@ void join_periodic_boundaries(const MeshFile& file, const std::vector<PetscInt>&
       to_original[vertex_of[copy]] = vertex_of[original];
       to_copy[vertex_of[original]] = vertex_of[copy];
     }
-    pairs += match_facets(mesh, map, facets, boundary, to_original, link, classes);
-    match_facets(mesh, map, facets, boundary, to_copy, link, classes);
+    const std::size_t matched = match_facets(mesh, map, facets, boundary, to_original, classes);
+    if (matched > 0) maps.push_back(map_of(file, scale, link));
+    pairs += matched;
+    match_facets(mesh, map, facets, boundary, to_copy, classes);
   }
   if (pairs == 0) return;
+  mesh.rotation = find_rotation(mesh, maps);
   check_edges_stay_apart(mesh, map, classes);
   renumber(mesh, map.basis(), classes);
   facets = mesh.facet_table();
   const int groups = merge_facets(mesh, map, facets);
   mesh.notices.push_back(fmt::format("{}: {} pairs of periodic facets are joined{}{}. -periodic off keeps them apart.",
                                      mesh.name, pairs, groups == 0 ? "" : ", in ", mesh.table.describe(groups)));
+  if (!mesh.rotation) return;
+  mesh.notices.push_back(fmt::format(
+      "{} is a sector of {:.6g} degrees. Its loads and boundary values repeat, rotated, in the other sectors, and "
+      "forces, torques and flow rates are those of this one.",
+      mesh.name, mesh.rotation->angle * 180 / std::numbers::pi));
 }
 
 }  // namespace piola

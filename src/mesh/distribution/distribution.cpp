@@ -90,6 +90,7 @@ void broadcast_description(MPI_Comm comm, CoarseMesh& mesh) {
   broadcast(comm, mesh.name);
   broadcast_bytes(comm, &mesh.shape);
   broadcast_bytes(comm, &mesh.coordinate_error);
+  broadcast_bytes(comm, &mesh.rotation);
   broadcast_size(comm, mesh.table.groups);
   for (Group& group : mesh.table.groups) {
     broadcast_bytes(comm, &group.dim);

@@ -259,9 +259,7 @@ class ModelReader {
       if (pair.first >= 0 && pair.second >= 0) link.points.push_back(pair);
     }
     std::ranges::sort(link.points);
-    for (int i = 0; i < 9 && affine.size() >= 12; ++i) {
-      link.turns = link.turns || std::abs(affine[i / 3 * 4 + i % 3] - identity_tensor[i / 3][i % 3]) > 1e-9;
-    }
+    for (int i = 0; i < 9 && affine.size() >= 12; ++i) link.linear_map[i / 3][i % 3] = affine[i / 3 * 4 + i % 3];
     link.is_complete = std::ranges::all_of(vertices, [&](PetscInt vertex) {
       return std::ranges::binary_search(link.points, vertex, {}, &std::pair<PetscInt, PetscInt>::first);
     });

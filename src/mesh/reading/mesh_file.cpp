@@ -113,6 +113,8 @@ MeshFile read_msh(const MeshSettings& settings, bool decode) {
   }
   check_list_counts(link.path(), name);
   const GmshSession session;
+  // By default Gmsh skips the periodic section of an MSH 2 file.
+  gmsh::option::setNumber("Mesh.IgnorePeriodicity", settings.periodic ? 0 : 1);
   std::string error = session.attempt([&] { gmsh::merge(link.path().string()); });
   if (error.empty())
     return extract_mesh(session, name, [&](const std::string& data) { return wants_data(settings, data); });

@@ -51,6 +51,13 @@ double checksum(std::int64_t row, std::span<const double> numbers) {
   return static_cast<double>(hash >> 12U);
 }
 
+/// Calls `visit` for each number of the attribute `rotation`, which only a periodic sector has.
+template <class Rotation, class Visit>
+void for_each_parameter(Rotation& rotation, const Visit& visit) {
+  for (auto* vector : {&rotation.origin, &rotation.axis, &rotation.bisector}) std::ranges::for_each(*vector, visit);
+  visit(rotation.angle);
+}
+
 /// The options that shape a prepared mesh, each as text; empty if it has its default.
 std::map<std::string, std::string> fixed_options(const MeshSettings& settings) {
   const auto number = [](double value) { return value == 1 ? "" : fmt::format("{}", value); };
@@ -89,6 +96,11 @@ Attributes attributes_of(const CoarseMesh& mesh, const MeshSettings& settings) {
                         {"data", data},
                         {"notices", notices},
                         {"fingerprints", fingerprints}};
+  if (mesh.rotation) {
+    std::string numbers;
+    for_each_parameter(*mesh.rotation, [&numbers](double number) { numbers += fmt::format("{} ", number); });
+    attributes["rotation"] = numbers;
+  }
   for (int d = 0; d < 4; ++d) attributes[fmt::format("count_{}", d)] = mesh.shape.counts[d];
   for (const auto& [name, value] : fixed_options(settings)) attributes[name] = value;
   return attributes;
@@ -130,6 +142,10 @@ void read_lists(const Hdf5Reader& file, CoarseMesh& mesh) {
     mesh.data.push_back({line.substr(line.find(' ') + 1), line.starts_with("cell")});
   }
   mesh.notices = lines_of(file, "notices");
+  if (!file.has("rotation")) return;
+  std::istringstream numbers(file.text("rotation"));
+  for_each_parameter(mesh.rotation.emplace(), [&numbers](double& number) { numbers >> number; });
+  if (!numbers) throw Hdf5Error("its rotation is damaged");
 }
 
 /// A range of a table's rows, with their checksums verified.

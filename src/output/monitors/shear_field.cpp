@@ -65,6 +65,9 @@ void ShearField::connect_nodes(const Mesh& mesh) {
   for (const auto& [cell, facet] : sides_) {
     for (const int node : basis.facet_nodes(facet)) {
       const PetscInt first = numbering.first[places.point(cell, node)] + 3 * places.offset(node);
+      const SeamPoints& seam = mesh.cells[cell].seam;
+      if (seam.is_image(places.corners(node))) seam_maps_.emplace_back(rows.size(), transpose(mesh.rotation->matrix()));
+      if (seam.is_on_axis(places.corners(node))) seam_maps_.emplace_back(rows.size(), mesh.rotation->along_axis());
       rows.insert(rows.end(), {first, first + 1, first + 2});
     }
   }
@@ -100,7 +103,11 @@ std::vector<Point> ShearField::sample(const Solution& solution) const {
     add_product(1, {projection_.data(), nodes, count}, {fluxes.data(), count, 3}, {next, nodes, 3});
     next += 3 * nodes;
   }
+  for (const auto& [first, map] : seam_maps_) store_point(map * load_point(&nodal[first], 3), &nodal[first], 3);
   sum_at_nodes(nodal);
+  for (const auto& [first, map] : seam_maps_) {
+    store_point(transpose(map) * load_point(&nodal[first], 3), &nodal[first], 3);
+  }
   std::ranges::transform(nodal, counts_, nodal.begin(), std::divides());
 
   std::vector<Point> shear;

@@ -35,6 +35,29 @@ PointNumbers kinds_at_vertices(const Space& traces) {
   return kinds;
 }
 
+/// The vertices of the DMPlex point that holds a trace, in the cell that describes it.
+CornerSet corners_holding(const Mesh& mesh, const Dof& dof) {
+  CornerSet corners = 0;
+  for (int v = 0; v <= mesh.dim; ++v) {
+    if (dof.point == mesh.first_facet + mesh.cells[dof.cell].facets[v]) return corners_of_facet(mesh.dim, v);
+    corners |= dof.lattice[v] > 0 ? 1U << v : 0U;
+  }
+  return corners;
+}
+
+/// What a trace takes of each component at vertex v of its cell. That is its own component, unless the cell sees just
+/// one of the two as an image across the seam of a periodic sector.
+Point component_weights(const Mesh& mesh, const Dof& dof, int v) {
+  const SeamPoints& seam = mesh.cells[dof.cell].seam;
+  const bool vertex_is_image = seam.is_image(1U << v);
+  if (seam.images == 0 || dof.kind == Unknown::pressure_trace ||
+      vertex_is_image == seam.is_image(corners_holding(mesh, dof))) {
+    return identity_tensor[dof.component];
+  }
+  const Tensor R = mesh.rotation->matrix();
+  return (vertex_is_image ? R : transpose(R))[dof.component];
+}
+
 std::vector<Dof> vertex_dofs(const Model& model, const PointNumbers& kinds, const PointNumbering& numbering) {
   const int dim = model.size.dim;
   std::vector<Dof> dofs(numbering.owned, {.kind = Unknown::lumped});
@@ -43,7 +66,11 @@ std::vector<Dof> vertex_dofs(const Model& model, const PointNumbers& kinds, cons
       const PetscInt vertex = model.mesh.cells[cell].vertices[v];
       PetscInt row = numbering.first[vertex] - numbering.start;
       if (row < 0 || row >= numbering.owned) continue;
-      const Point position = load_point(model.nodes(cell) + model.tables.corners[v] * dim, dim);
+      Point position = load_point(model.nodes(cell) + model.tables.corners[v] * dim, dim);
+      if (model.mesh.cells[cell].seam.is_image(1U << v)) {
+        const PeriodicRotation& rotation = *model.mesh.rotation;
+        position = rotation.origin + transpose(rotation.matrix()) * (position - rotation.origin);
+      }
       for (const Unknown field : fields_at(kinds[vertex])) {
         for (int i = 0; i < width_of(field, dim); ++i)
           dofs[row++] = {field, static_cast<std::uint8_t>(i), true, position, vertex};
@@ -74,8 +101,9 @@ Coarsening vertex_space(const Space& traces) {
   check(MatSetSizes(P, traces.size(), numbering.owned, PETSC_DETERMINE, PETSC_DETERMINE));
   check(MatSetBlockSizes(P, traces.block_size(), coarse.space.block_size()));
   check(MatSetType(P, MATAIJ));
-  check(MatSeqAIJSetPreallocation(P, dim + 1, nullptr));
-  check(MatMPIAIJSetPreallocation(P, dim + 1, nullptr, dim + 1, nullptr));
+  const PetscInt row_length = (dim + 1) * (model.mesh.rotation ? dim : 1);
+  check(MatSeqAIJSetPreallocation(P, row_length, nullptr));
+  check(MatMPIAIJSetPreallocation(P, row_length, nullptr, row_length, nullptr));
   PetscInt next_lumped = numbering.start + numbering.owned - lumped;
   for (PetscInt row = 0; row < traces.size(); ++row) {
     const Dof& dof = traces[row];
@@ -84,10 +112,14 @@ Coarsening vertex_space(const Space& traces) {
     for (int v = 0; v <= dim && on_vertices(dof); ++v) {
       if (dof.lattice[v] == 0) continue;
       const PetscInt vertex = model.mesh.cells[dof.cell].vertices[v];
-      PetscInt column = numbering.first[vertex] + dof.component;
+      PetscInt column = numbering.first[vertex];
+      const Point components = component_weights(model.mesh, dof, v);
       for (const Unknown field : fields_at(kinds[vertex])) {
         const double weight = dof.lattice[v] * units.of(field) / (model.size.order * units.of(dof.kind));
-        if (same_field(field, dof.kind)) check(MatSetValue(P, traces.start() + row, column, weight, INSERT_VALUES));
+        for (int i = 0; i < width_of(field, dim) && same_field(field, dof.kind); ++i) {
+          if (components[i] == 0) continue;
+          check(MatSetValue(P, traces.start() + row, column + i, components[i] * weight, INSERT_VALUES));
+        }
         column += width_of(field, dim);
       }
     }

@@ -8,6 +8,7 @@
 #include "piola/system/terms/links.hpp"
 #include "piola/system/terms/lumped_equations.hpp"
 #include "piola/system/terms/mesh_cells.hpp"
+#include "piola/system/terms/rotated_seam.hpp"
 #include "piola/system/terms/surfaces.hpp"
 
 namespace piola {
@@ -33,6 +34,7 @@ Equations::Equations(const Model& model, Regime regime)
     terms_.push_back(std::make_shared<LumpedEquations>(model));
     terms_.push_back(std::make_shared<CoupledInlets>(model, units_, boundary_values_.inlets()));
   }
+  for (auto& term : terms_) term = without_images(term, model);
   for (const auto& term : terms_) events_.emplace_back(std::string(term->name()) + "Residual");
   current_.values = current_.history = residual_.entries = targets_;
 }
@@ -52,7 +54,7 @@ void Equations::expand(Vec state, std::vector<double>& values) const {
   const ReadEntries scaled(state);
   values.resize(targets_.size());
   for (std::size_t i = 0; i < scaled.size(); ++i) values[i] = units_.unknowns[i] * scaled[i];
-  model_.layout.update_ghosts(values);
+  model_.layout.update_vector_ghosts(values);
 }
 
 std::vector<double> Equations::physical(Vec state) const {
@@ -60,6 +62,7 @@ std::vector<double> Equations::physical(Vec state) const {
   expand(state, values);
   for (const auto& [displacement, velocity] : model_.layout.displacement_pairs())
     values[velocity] *= velocity_derivative();
+  model_.layout.update_images(values);
   return values;
 }
 
@@ -86,6 +89,7 @@ void Equations::begin(const Stage& stage, Vec history, Vec guess) {
   std::ranges::fill(targets_, 0);
   for (const PetscInt i : constraints_.fixed()) targets_[i] = is_held_in(regime_, layout.kind(i)) ? values[i] : 0;
   constraints_.impose(targets_, values);
+  layout.update_images(values);
   boundary_values_.apply(current_);
   const double factor = displacement_derivative();
   for (const auto& [displacement, velocity] : layout.displacement_pairs()) {
@@ -98,6 +102,7 @@ void Equations::begin(const Stage& stage, Vec history, Vec guess) {
   for (const auto& [displacement, velocity] : layout.displacement_pairs()) {
     values[displacement] = factor * values[velocity] + targets_[displacement];
   }
+  layout.update_images(values);
   store(values, guess);
   collectively(model_.mesh.comm, [&] {
     for (const auto& term : terms_) term->begin(stage);
@@ -109,6 +114,7 @@ const LocalState& Equations::evaluate(Vec state) {
   expand(state, values);
   constraints_.impose(targets_, values);
   if (boundary_values_.depend_on_mesh()) {
+    model_.layout.update_images(values);
     // The Jacobian leaves out this dependence of the Dirichlet data on the mesh.
     boundary_values_.apply_to_fluid(current_);
     constraints_.take_targets(values, targets_);
@@ -119,6 +125,7 @@ const LocalState& Equations::evaluate(Vec state) {
     values[displacement] = factor * values[velocity] + targets_[displacement];
     values[velocity] *= velocity_derivative();
   }
+  model_.layout.update_images(values);
   return current_;
 }
 
@@ -143,7 +150,7 @@ std::optional<Point> Equations::residual(Vec state, Vec result) {
     folded_region_ = static_cast<Region>(found[3]);
     return load_point(found.data(), 3);
   }
-  model_.layout.reduce_ghosts(residual_.entries);
+  model_.layout.sum_vector_ghosts(residual_.entries);
   write_residual(state, result);
   return std::nullopt;
 }

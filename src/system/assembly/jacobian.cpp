@@ -77,18 +77,15 @@ void Jacobian::transform(const Factors& factors, const Element& element, Matrix 
     const double factor = factors.rows[element.rows[r]];
     for (int c = 0; c < block.columns; ++c) block(r, c) *= factor * scratch_[c];
   }
-  const auto project = [dim](const Tensor& free, double* node, int stride) {
-    const Point value = free * Point{node[0], node[stride], dim == 3 ? node[2 * stride] : 0};
-    for (int i = 0; i < dim; ++i) node[i * stride] = value[i];
-  };
   const Constraints& constraints = equations_.constraints();
   for (int r = element.own; r < block.rows; ++r) {
     const Constraints::Slip* slip = constraints.slip_at(element.rows[r]);
-    for (int c = 0; c < block.columns && slip != nullptr; ++c) project(slip->free, &block(r, c), block.stride);
+    for (int c = 0; c < block.columns && slip != nullptr; ++c)
+      multiply_node(slip->free, &block(r, c), block.stride, dim);
   }
   for (int c = element.own; c < block.columns; ++c) {
     const Constraints::Slip* slip = constraints.slip_at(matrix_.source(element.columns[c]));
-    for (int r = 0; r < block.rows && slip != nullptr; ++r) project(slip->free, &block(r, c), 1);
+    for (int r = 0; r < block.rows && slip != nullptr; ++r) multiply_node(slip->free, &block(r, c), 1, dim);
   }
 }
 

@@ -13,7 +13,8 @@ SolidMatrix::SolidMatrix(const Equations& equations, const std::vector<PetscInt>
   const int dim = model.size.dim;
   std::vector<PetscInt> nodes;
   for (const PetscInt cell : model.solid_cells) {
-    for (const PetscInt i : model.layout.closure(cell)) {
+    for (const PetscInt seen : model.layout.closure(cell)) {
+      const PetscInt i = model.layout.original(seen);
       if (rows[i] < 0 || places_[i] >= 0) continue;
       if (rows[i] % dim == 0) nodes.push_back(rows[i] / dim);
       places_[i] = (std::ssize(nodes) - 1) * dim + rows[i] % dim;
@@ -54,7 +55,8 @@ void SolidMatrix::preallocate(PetscInt count) {
   check(MatSetUp(counter));
   for (const PetscInt cell : model.solid_cells) {
     rows_.clear();
-    for (const PetscInt i : model.layout.closure(cell)) {
+    for (const PetscInt seen : model.layout.closure(cell)) {
+      const PetscInt i = model.layout.original(seen);
       if (places_[i] >= 0) rows_.push_back(places_[i]);
     }
     values_.assign(rows_.size() * rows_.size(), 0);

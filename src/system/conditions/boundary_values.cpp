@@ -48,7 +48,7 @@ std::vector<double> BoundaryValues::assemble(Border border, const SideValues& va
         sums[side.velocity[a]] += constraints_.share(side, a) * entries[a];
     }
   });
-  model_.layout.combine(sums);
+  model_.layout.combine_vectors(sums);
   return sums;
 }
 
@@ -97,7 +97,7 @@ void BoundaryValues::move_mesh(LocalState& guess) const {
       }
     }
   });
-  model_.layout.combine(sums);
+  model_.layout.combine_vectors(sums);
   model_.layout.combine(counts);
   for (std::size_t i = 0; i < sums.size(); ++i) {
     if (counts[i] > 0) guess.values[i] = sums[i] / counts[i];

@@ -1,8 +1,13 @@
 #include "piola/system/conditions/constraints.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cassert>
 #include <numbers>
+
+#include "piola/petsc/collective.hpp"
+#include "piola/petsc/errors.hpp"
 
 namespace piola {
 namespace {
@@ -23,6 +28,33 @@ bool acts_in(Regime regime, const Side& side) {
   return !side.on(Border::interface) && (side.on(Border::fluid) ? solves_fluid(regime) : solves_solid(regime));
 }
 
+/// Collective. A continuous trace on the seam of a sector takes Dirichlet components from both sides. They can be
+/// ranked one by one only if the rotation does not mix given components with free ones.
+void check_components_at_seam(const Model& model) {
+  if (!model.mesh.rotation || model.setup.traces != Traces::continuous) return;
+  const Tensor R = model.mesh.rotation->matrix();
+  collectively(model.mesh.comm, [&] {
+    for (const Side& side : model.sides) {
+      const SeamPoints& seam = model.mesh.cells[side.cell].seam;
+      const DirichletData* data = side.rule->dirichlet;
+      bool touches = false;
+      for (int v = 0; v <= model.size.dim; ++v) {
+        touches = touches || (v != side.facet &&
+                              (seam.is_original(1U << v) || seam.is_image(1U << v) || seam.is_on_axis(1U << v)));
+      }
+      for (int c = 0; c < model.size.dim * model.size.dim && touches && data != nullptr; ++c) {
+        const int i = c / model.size.dim;
+        const int j = c % model.size.dim;
+        if (data->given[i] == data->given[j] || std::abs(R[i][j]) < 1e-6) continue;
+        throw input_error(fmt::format(
+            "{}: this boundary meets the sector's periodic faces, whose rotation mixes its given components with its "
+            "free ones. Give all components, only the one along the axis or all but that one, or use -bc_slip.",
+            conditions_text(*side.rule)));
+      }
+    }
+  });
+}
+
 }  // namespace
 
 bool is_held_in(Regime regime, Unknown kind) {
@@ -40,11 +72,19 @@ Constraints::Constraints(const Model& model, Regime regime)
       winners_(roles_.size()),
       coupled_(roles_.size()) {
   for (PetscInt i = 0; i < model.layout.local_count(); ++i) {
-    if (is_held_in(regime, model.layout.kind(i))) fix(i, 1);
+    if (is_held_in(regime, model.layout.kind(i)) && !model.layout.is_image(i)) fix(i, 1);
   }
+  check_components_at_seam(model);
   rank_dirichlet_data(regime);
   constrain_velocities(regime);
   if (model.moving && solves_fluid(regime)) constrain_mesh();
+  for (PetscInt i = 0; i < model.layout.local_count() && model.layout.has_images(); ++i) {
+    if (is_fixed(model.layout.original(i))) roles_[i] = fixed_role;
+  }
+}
+
+Constraints::Normal Constraints::normal_at(PetscInt first, const Point& direction, double angle) const {
+  return {model_.layout.original(first), transpose(model_.layout.rotation(first)) * direction, angle};
 }
 
 void Constraints::rank_dirichlet_data(Regime regime) {
@@ -90,8 +130,11 @@ void Constraints::constrain_velocities(Regime regime) {
       const PetscInt first = side.velocity[a];
       marks[first] = 1;
       const bool at_inlet = coupled_[first] || coupled_[first + 1] || coupled_[first + dim_ - 1];
-      if (side.rule->slip && !at_inlet) normals.push_back({first, directions[a / dim_], smooth_wall});
+      if (side.rule->slip && !at_inlet) normals.push_back(normal_at(first, directions[a / dim_], smooth_wall));
     }
+  }
+  for (const PetscInt first : model_.layout.axis_nodes()) {
+    if (model_.layout.kind(first) != Unknown::mesh && !is_fixed(first)) marks[first] = 1;
   }
   std::vector<bool> given(roles_.size());
   for (PetscInt i = 0; i < std::ssize(given); ++i) given[i] = is_dirichlet(i);
@@ -113,8 +156,11 @@ void Constraints::constrain_mesh() {
       const PetscInt first = side.displacement[a];
       marks[first] = 1;
       if (!side.rule->slides) std::fill_n(&stays[first], dim_, 1);
-      for (const Point& direction : directions) normals.push_back({first, direction, error});
+      for (const Point& direction : directions) normals.push_back(normal_at(first, direction, error));
     }
+  }
+  for (const PetscInt first : model_.layout.axis_nodes()) {
+    if (model_.layout.kind(first) == Unknown::mesh) marks[first] = 1;
   }
   model_.layout.combine(stays, MPI_MAX);
   constrain(std::move(marks), {stays.begin(), stays.end()}, normals);
@@ -125,14 +171,18 @@ void Constraints::constrain(std::vector<double> marks, const std::vector<bool>& 
   model_.layout.combine(marks, MPI_MAX);
   std::map<PetscInt, Node> nodes;
   for (PetscInt first = 0; first < std::ssize(marks); ++first) {
-    if (marks[first] == 0) continue;
+    if (marks[first] == 0 || model_.layout.is_image(first)) continue;
     Node node;
     for (int i = 0; i < dim_; ++i) (given[first + i] ? node.lift : node.free)[i][i] = 1;
     if (trace(node.free) == 0) {
       fix(first, dim_);
-    } else {
-      nodes[first] = node;
+      continue;
     }
+    if (std::ranges::binary_search(model_.layout.axis_nodes(), first)) {
+      const Tensor along = model_.mesh.rotation->along_axis();
+      node.free = along * node.free * along;
+    }
+    nodes[first] = node;
   }
   remove_normals(normals, nodes);
   for (const auto& [first, node] : nodes) {

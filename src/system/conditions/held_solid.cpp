@@ -63,6 +63,22 @@ std::optional<Point> loose_part(const Model& model, const std::vector<PetscInt>&
   const double radius = std::sqrt(moments[3] / moments[4] - dot(centre, centre));
 
   Resistance resistance{};
+  const auto hold = [&](const Point& x, const Point& along, double weight) {
+    const Point turn = cross((1 / radius) * (x - centre), along);
+    const std::array<double, 6> row{along[0], along[1], along[2], turn[0], turn[1], turn[2]};
+    for (int c = 0; c < 36; ++c) resistance[c / 6][c % 6] += weight * row[c / 6] * row[c % 6];
+  };
+  // The only rigid-body motions of a ring of sectors are those along and about its axis, as if that were held.
+  for (const PetscInt cell : model.solid_cells) {
+    if (names[cell] != name || model.mesh.cells[cell].seam.images == 0) continue;
+    const PeriodicRotation& rotation = *model.mesh.rotation;
+    const Point arm = rotation.radial(centre);
+    for (const double offset : {0.0, dim == 3 ? radius : 0.0}) {
+      for (const Point& across : {rotation.bisector, cross(rotation.axis, rotation.bisector)}) {
+        hold(centre - arm + offset * rotation.axis, across, 1 / (1 + dot(arm, arm) / (radius * radius)));
+      }
+    }
+  }
   double error = 1e-5;  // of the directions
   collectively(model.mesh.comm, [&] {
     for (const Side& side : model.sides) {
@@ -74,11 +90,7 @@ std::optional<Point> loose_part(const Model& model, const std::vector<PetscInt>&
         at.initial_position = interpolate(model.tables.trace, at.number, side.nodes.data(), dim);
         at.area = at.initial_area = area_vector(tangents(model.tables.trace, at.number, side.nodes.data(), dim), dim);
         for (const Point& direction : held_directions(side, supports, at, dim)) {
-          if (norm(direction) == 0) continue;
-          const Point along = (1 / norm(direction)) * direction;
-          const Point turn = cross((1 / radius) * (at.initial_position - centre), along);
-          const std::array<double, 6> row{along[0], along[1], along[2], turn[0], turn[1], turn[2]};
-          for (int c = 0; c < 36; ++c) resistance[c / 6][c % 6] += row[c / 6] * row[c % 6];
+          if (norm(direction) > 0) hold(at.initial_position, (1 / norm(direction)) * direction, 1);
         }
       }
     }

@@ -106,7 +106,7 @@ std::vector<double> Inlet::along_normal(const std::vector<double>& field, const 
     }
     values += model_.size.trace_nodes;
   }
-  model_.layout.combine(sums);
+  model_.layout.combine_vectors(sums);
   return sums;
 }
 

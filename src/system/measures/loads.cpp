@@ -39,39 +39,54 @@ FluidLoad::FluidLoad(const Model& model, const SurfaceRequest& request) : model_
   model.layout.combine(of_surface);
   model.layout.combine(of_all);
 
-  std::vector<double> shares(nodes);
   for (const PetscInt cell : model.fluid_cells) {
+    const std::size_t before = on_surface_.size() + inside_.size();
     for (int node = 0; node < nodes; ++node) {
       const Place place = places[cell][node / size.trace_nodes];
       const PetscInt index = trace_index(model, cell, node);
-      shares[node] = place == Place::on_surface ? 1 : 0;
-      if (place == Place::inside && of_surface[index] > 0) shares[node] = of_surface[index] / of_all[index];
+      const std::size_t number = cells_.size() * nodes + node;
+      if (place == Place::on_surface) on_surface_.push_back({number, index, 1 / of_all[index]});
+      if (place == Place::inside && of_surface[index] > 0) inside_.push_back({number, index});
     }
-    if (std::ranges::max(shares) == 0) continue;
-    cells_.push_back(cell);
-    shares_.insert(shares_.end(), shares.begin(), shares.end());
+    if (on_surface_.size() + inside_.size() > before) cells_.push_back(cell);
   }
+}
+
+// The jumps are summed at the nodes first, since cells on either side of a periodic seam see a node at different
+// places.
+std::vector<double> FluidLoad::sum_jumps(std::span<const double> forces) const {
+  const int dim = model_->size.dim;
+  std::vector<double> jumps(model_->layout.local_count());
+  for (const TraceNode& node : inside_) {
+    for (int i = 0; i < dim; ++i) jumps[node.index + i] += forces[node.number * dim + i];
+  }
+  model_->layout.combine_vectors(jumps);
+  for (const PetscInt first : model_->layout.axis_nodes()) {
+    multiply_node(model_->mesh.rotation->along_axis(), &jumps[first], 1, dim);
+  }
+  return jumps;
 }
 
 FluidLoad::Resultant FluidLoad::on(const Solution& solution) const {
   const CellSizes& size = model_->size;
   const int dim = size.dim;
-  std::vector<double> forces(shares_.size() * dim);
+  const std::size_t nodes = size.facets * size.trace_nodes;
+  std::vector<double> forces(cells_.size() * nodes * dim);
   solution.trace_forces(cells_, forces);
+  const bool continuous = model_->setup.traces == Traces::continuous;
+  const std::vector<double> jumps = continuous ? sum_jumps(forces) : std::vector<double>();
   std::vector<double> displacements(size.cell_vector);
   Resultant sum;
-  std::size_t next = 0;
-  for (const PetscInt cell : cells_) {
-    solution.node_displacements(cell, displacements);
-    for (const std::vector<int>& facet_nodes : model_->tables.on_side) {
-      for (const int node : facet_nodes) {
-        const Point arm =
-            load_point(model_->nodes(cell) + node * dim, dim) - about_ + load_point(&displacements[node * dim], dim);
-        const Point force = shares_[next] * load_point(&forces[next * dim], dim);
-        sum = {sum.force + force, sum.torque + cross(arm, force)};
-        ++next;
-      }
-    }
+  PetscInt loaded = -1;
+  for (const auto& [number, index, share] : on_surface_) {
+    const PetscInt cell = cells_[number / nodes];
+    if (std::exchange(loaded, cell) != cell) solution.node_displacements(cell, displacements);
+    const int node = model_->tables.on_side[number % nodes / size.trace_nodes][number % size.trace_nodes];
+    const Point arm =
+        load_point(model_->nodes(cell) + node * dim, dim) - about_ + load_point(&displacements[node * dim], dim);
+    Point force = load_point(&forces[number * dim], dim);
+    if (continuous) force = force + share * load_point(&jumps[index], dim);
+    sum = {sum.force + force, sum.torque + cross(arm, force)};
   }
   reduce_in_place(model_->mesh.comm, sum.force, MPI_SUM);
   reduce_in_place(model_->mesh.comm, sum.torque, MPI_SUM);

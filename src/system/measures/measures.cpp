@@ -72,9 +72,7 @@ struct FluxSums {
   enum { area, pressure, outflow, section_flow, section_shadow = section_flow + 3, count = section_shadow + 3 };
   std::array<double, count> sums{};
 
-  /// A facet inside the fluid comes once from each side.
   void include(const FacetValues& at, double weight, bool inner) {
-    if (inner) weight /= 2;
     const double flow = weight * dot(at.velocity, at.normal);
     sums[area] += weight * norm(at.normal);
     sums[pressure] += weight * norm(at.normal) * at.pressure;
@@ -178,7 +176,8 @@ std::vector<Flux> Measures::fluxes(const Solution& solution) const {
     FluxSums integrals;
     for (const FluidSide& side : sides) {
       solution.sample_traces(side.cell, side.facet, facet_points_[side.facet], values);
-      for (int q = 0; q < rule.size(); ++q) integrals.include(values[q], rule.weights[q], side.inner);
+      const double weight = solution.mesh().section_weight(side.cell, side.facet);
+      for (int q = 0; q < rule.size(); ++q) integrals.include(values[q], weight * rule.weights[q], side.inner);
     }
     reduce_in_place(solution.mesh().comm, integrals.sums, MPI_SUM);
     fluxes.push_back(integrals.flux());

@@ -37,6 +37,8 @@ Layout::Layout(const Mesh& mesh, Traces traces, bool moving, int lumped_count)
   create_sections(moving, lumped_owners);
   link_ghosts(lumped_owners);
   describe_unknowns();
+  first_image_ = zero_slot();
+  if (mesh.rotation) add_images();
   list_closures(moving);
 }
 
@@ -158,6 +160,39 @@ void Layout::describe_unknowns() {
   }
 }
 
+void Layout::add_images() {
+  rotation_ = mesh_.rotation->matrix();
+  for (PetscInt cell = 0; cell < std::ssize(mesh_.cells); ++cell) {
+    const SeamPoints& seam = mesh_.cells[cell].seam;
+    for (CornerSet corners = 1; corners < all_corners(size_.dim); ++corners) {
+      if (!seam.is_image(corners) && !seam.is_on_axis(corners)) continue;
+      const PetscInt point = mesh_.point_of(cell, corners);
+      const auto add = [&](const FieldSection& section, int field) {
+        const PetscInt begin = start(section, point, field);
+        const PetscInt count = section.count(point, field);
+        if (seam.is_on_axis(corners)) {
+          for (PetscInt i = 0; i < count; i += size_.dim) axis_nodes_.push_back(begin + i);
+        } else if (count > 0 && images_.try_emplace(begin, first_image_ + std::ssize(originals_)).second) {
+          for (PetscInt i = 0; i < count; ++i) originals_.push_back(begin + i);
+        }
+      };
+      for (const int field : {fluid_velocities, solid_velocities, mesh_nodes}) add(*condensed_, field);
+      if (seam.is_image(corners)) add(*eliminated_, displacements);
+    }
+  }
+  std::ranges::sort(axis_nodes_);
+  axis_nodes_.erase(std::ranges::unique(axis_nodes_).begin(), axis_nodes_.end());
+
+  const std::size_t total = kinds_.size() + originals_.size();
+  global_.resize(total, -1);
+  kinds_.resize(total, Unknown::none);
+  starts_group_.resize(total, false);
+  for (PetscInt i = first_image_; i < zero_slot(); ++i) {
+    kinds_[i] = kinds_[original(i)];
+    starts_group_[i] = starts_group_[original(i)];
+  }
+}
+
 PetscInt Layout::start(const FieldSection& section, PetscInt point, int field) const {
   if (section.count(point, field) == 0) return -1;
   const bool kept = &section == condensed_.get();
@@ -177,13 +212,18 @@ PetscInt Layout::first(PetscInt point, Field field) const {
   return std::max(start(*condensed_, point, fluid_velocities), start(*condensed_, point, solid_velocities));
 }
 
+PetscInt Layout::first_seen(PetscInt cell, CornerSet corners, Field field) const {
+  const PetscInt index = first(mesh_.point_of(cell, corners), field);
+  return field != pressure && mesh_.cells[cell].seam.is_image(corners) ? images_.at(index) : index;
+}
+
 void Layout::append_facet(PetscInt cell, int facet, Field field, std::vector<PetscInt>& indices) const {
   const int components = field == pressure ? 1 : size_.dim;
   const bool shared = continuous_ && field != pressure;
-  const PetscInt own = shared ? 0 : first(mesh_.first_facet + mesh_.cells[cell].facets[facet], field);
+  const PetscInt own = shared ? 0 : first_seen(cell, corners_of_facet(size_.dim, facet), field);
   for (int n = 0; n < size_.trace_nodes; ++n) {
     const int node = facet_nodes_[facet][n];
-    const PetscInt on_point = shared ? first(places_.point(cell, node), field) : own;
+    const PetscInt on_point = shared ? first_seen(cell, places_.corners(node), field) : own;
     assert(on_point >= 0 && "the facet has this field");
     for (int i = 0; i < components; ++i)
       indices.push_back(on_point + (shared ? places_.offset(node) : n) * components + i);
@@ -211,7 +251,7 @@ void Layout::list_closures(bool moving) {
       add_traces(velocity);
       add_traces(pressure);
       for (int n = 0; n < size_.nodes; ++n) {
-        add(moving ? first(places_.point(cell, n), mesh_motion) + places_.offset(n) * size_.dim : -1, size_.dim);
+        add(moving ? first_seen(cell, places_.corners(n), mesh_motion) + places_.offset(n) * size_.dim : -1, size_.dim);
       }
     } else {
       for (const Field field : {velocity, displacement}) {
@@ -224,25 +264,69 @@ void Layout::list_closures(bool moving) {
   closures_.shrink_to_fit();
 }
 
-void Layout::update_ghosts(std::span<double> local) const {
+void Layout::owners_to_ghosts(std::span<double> local) const {
   check(PetscSFBcastBegin(ghosts_, MPI_DOUBLE, local.data(), local.data() + state_count_, MPI_REPLACE));
   check(PetscSFBcastEnd(ghosts_, MPI_DOUBLE, local.data(), local.data() + state_count_, MPI_REPLACE));
 }
 
-void Layout::reduce_ghosts(std::span<double> local, MPI_Op operation) const {
+void Layout::ghosts_to_owners(std::span<double> local, MPI_Op operation) const {
   check(PetscSFReduceBegin(ghosts_, MPI_DOUBLE, local.data() + state_count_, local.data(), operation));
   check(PetscSFReduceEnd(ghosts_, MPI_DOUBLE, local.data() + state_count_, local.data(), operation));
 }
 
-void Layout::settle(std::span<double> local) const {
-  combine(local, MPI_MAX);
-  std::ranges::replace(local, unset, 0.0);
-  local[zero_slot()] = 0;
+void Layout::update_ghosts(std::span<double> local) const {
+  owners_to_ghosts(local);
+  for (PetscInt i = first_image_; i < zero_slot(); ++i) local[i] = local[original(i)];
+}
+
+void Layout::reduce_ghosts(std::span<double> local, MPI_Op operation) const {
+  for (PetscInt i = first_image_; i < zero_slot(); ++i) {
+    check(MPI_Reduce_local(&local[i], &local[original(i)], 1, MPI_DOUBLE, operation));
+  }
+  ghosts_to_owners(local, operation);
 }
 
 void Layout::combine(std::span<double> local, MPI_Op operation) const {
   reduce_ghosts(local, operation);
   update_ghosts(local);
+}
+
+void Layout::update_images(std::span<double> local) const {
+  const int dim = size_.dim;
+  for (PetscInt i = first_image_; i < zero_slot(); i += dim) {
+    store_point(rotation_ * load_point(&local[original(i)], dim), &local[i], dim);
+  }
+}
+
+void Layout::update_vector_ghosts(std::span<double> local) const {
+  owners_to_ghosts(local);
+  update_images(local);
+}
+
+void Layout::sum_vector_ghosts(std::span<double> local) const {
+  const int dim = size_.dim;
+  for (PetscInt i = first_image_; i < zero_slot(); i += dim) {
+    double* sum = &local[original(i)];
+    store_point(load_point(sum, dim) + transpose(rotation_) * load_point(&local[i], dim), sum, dim);
+  }
+  ghosts_to_owners(local, MPI_SUM);
+}
+
+void Layout::combine_vectors(std::span<double> local) const {
+  sum_vector_ghosts(local);
+  update_vector_ghosts(local);
+}
+
+void Layout::settle(std::span<double> local) const {
+  const int dim = size_.dim;
+  for (PetscInt i = first_image_; i < zero_slot(); i += dim) {
+    if (local[i] == unset || local[original(i)] != unset) continue;
+    store_point(transpose(rotation_) * load_point(&local[i], dim), &local[original(i)], dim);
+  }
+  ghosts_to_owners(local, MPI_MAX);
+  std::ranges::replace(local, unset, 0.0);
+  update_vector_ghosts(local);
+  local[zero_slot()] = 0;
 }
 
 }  // namespace piola

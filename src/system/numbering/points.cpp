@@ -4,7 +4,6 @@
 #include <petscsf.h>
 
 #include <algorithm>
-#include <bit>
 #include <functional>
 #include <numeric>
 
@@ -113,18 +112,6 @@ NodePlaces::NodePlaces(const Mesh& mesh) : mesh_(mesh) {
     corners_.push_back(bits);
   }
   for (const unsigned bits : corners_) counts_.push_back(static_cast<int>(std::ranges::count(corners_, bits)));
-}
-
-PetscInt NodePlaces::point(PetscInt cell, int node) const {
-  const Cell& points = mesh_.cells[cell];
-  const unsigned bits = corners_[node];
-  const int corners = std::popcount(bits);
-  const int low = std::countr_zero(bits);
-  if (corners == 1) return points.vertices[low];
-  if (corners == mesh_.dim + 1) return cell;
-  if (corners == mesh_.dim) return mesh_.first_facet + points.facets[std::countr_one(bits)];
-  const int high = static_cast<int>(std::bit_width(bits)) - 1;
-  return points.edges[low == 0 ? high - 1 : low + high];
 }
 
 }  // namespace piola

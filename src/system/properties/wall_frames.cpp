@@ -173,6 +173,11 @@ WallFrames::WallFrames(const Model& model, const std::optional<GroupNames>& surf
     }
   }
   if (dim_ == 2) return;
+  if (model.mesh.rotation) {
+    throw input_error(
+        "-solid_fiber_angle finds the circumference from the whole wall, and this mesh is a periodic sector. Give the "
+        "directions as formulas, with -solid_fiber_1 and -solid_fiber_2.");
+  }
   const double radius = wall.mean_radius();
   if (std::isinf(radius)) {
     throw input_error(

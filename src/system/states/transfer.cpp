@@ -244,7 +244,7 @@ std::string transfer_state(const EarlierState& earlier, const Model& model, std:
         "-initial_from {}: that run has only a {}, and this one has none. Check -fluid_regions and -solid_regions.",
         earlier.file, model.has_fluid() ? "solid" : "fluid"));
   }
-  model.layout.combine(sums);
+  model.layout.combine_vectors(sums);
   model.layout.combine(counts);
   for (std::size_t i = 0; i < values.size(); ++i) values[i] = counts[i] > 0 ? sums[i] / counts[i] : values[i];
 

@@ -111,8 +111,7 @@ void Surfaces::add_solid_laws(const Side& side, Regime regime) {
   }
 }
 
-// As in the history's columns, a facet inside the fluid counts half from each side, and the flow through those is
-// positive along the axis that they face most.
+// As in the history's columns, the flow through facets inside the fluid is positive along the axis that they face most.
 void Surfaces::add_measure(const Circuit::Measure& measure) {
   const Mesh& mesh = model_.mesh;
   const WeightedPoints& at = model_.tables.trace;
@@ -121,7 +120,7 @@ void Surfaces::add_measure(const Circuit::Measure& measure) {
   std::array<double, 4> sums{};  // the inner facets' areas projected along each axis, then the whole area
   for (const PetscInt cell : model_.fluid_cells) {
     for (int f = 0; f < model_.size.facets; ++f) {
-      if (!selected[mesh.facets[mesh.cells[cell].facets[f]].group_set]) continue;
+      if (!selected[mesh.facets[mesh.cells[cell].facets[f]].group_set] || mesh.section_weight(cell, f) == 0) continue;
       const Side& side = measured_.emplace_back(model_.side_of(cell, f));
       Point area{};
       for (int q = 0; q < at.size(); ++q) {
@@ -129,8 +128,8 @@ void Surfaces::add_measure(const Circuit::Measure& measure) {
                side.orientation * at.weights[q] * area_vector(tangents(at, q, side.nodes.data(), mesh.dim), mesh.dim);
       }
       found.emplace_back(&side, area);
-      for (int i = 0; i < 3 && side.rule == nullptr; ++i) sums[i] += std::abs(area[i]);
-      sums[3] += norm(area) / (side.rule == nullptr ? 2 : 1);
+      for (int i = 0; i < 3 && side.rule == nullptr; ++i) sums[i] += mesh.section_weight(cell, f) * std::abs(area[i]);
+      sums[3] += mesh.section_weight(cell, f) * norm(area);
     }
   }
   reduce_in_place(mesh.comm, sums, MPI_SUM);
@@ -138,10 +137,11 @@ void Surfaces::add_measure(const Circuit::Measure& measure) {
   for (int other = 1; other < 3; ++other) axis = sums[other] > (1 + 1e-9) * sums[axis] ? other : axis;
   for (const auto& [side, area] : found) {
     const bool inner = side->rule == nullptr;
+    const double weight = mesh.section_weight(side->cell, side->facet);
     if (measure.quantity == Quantity::pressure) {
-      add(*side, mean_pressure(measure.name, (inner ? 0.5 : 1) / sums[3]));
+      add(*side, mean_pressure(measure.name, weight / sums[3]));
     } else if (inner || !side->rule->slip) {
-      add(*side, flow_rate(measure.name, !inner ? -1 : area[axis] > 0 ? -0.5 : 0.5));
+      add(*side, flow_rate(measure.name, !inner ? -1 : area[axis] > 0 ? -weight : weight));
     }
   }
 }

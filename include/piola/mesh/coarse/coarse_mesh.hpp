@@ -39,6 +39,7 @@ struct CoarseMesh {
   std::vector<double> unmended_nodes;  ///< before untangling and `place_inner_nodes`; empty if the same
   std::vector<NamedData> data;         ///< as Mesh::data, at the nodes of degree shape.degree
   double coordinate_error = 0;         ///< as Mesh::coordinate_error
+  std::optional<PeriodicRotation> rotation;
   GroupTable table;
   std::vector<std::string> notices;
 

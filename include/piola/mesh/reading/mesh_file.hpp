@@ -15,8 +15,8 @@ inline constexpr int highest_file_degree = 10;
 /// A curve in 2D, or a surface in 3D, that a file marks as the periodic copy of another.
 struct PeriodicLink {
   std::vector<std::pair<PetscInt, PetscInt>> points;  ///< pairs of a point of the copy and one of the original
-  bool turns = false;                                 ///< whether the file's map is other than a translation
-  bool is_complete = true;                            ///< whether `points` has all vertices of the copy
+  Tensor linear_map = identity_tensor;  ///< the linear part of the file's map from the original to the copy
+  bool is_complete = true;              ///< whether `points` has all vertices of the copy
 };
 
 /// The triangles or tetrahedra of a file: in any orientation, perhaps repeated, perhaps with unused points.

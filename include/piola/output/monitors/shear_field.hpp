@@ -39,6 +39,9 @@ class ShearField {
   std::vector<SamplePoints> rules_;  ///< the points of a quadrature rule on each facet of a cell
   std::vector<double> projection_;   ///< from values at those points to values at a facet's nodes
   std::vector<double> counts_;       ///< of the facets around each node, laid out like nodal vectors
+  /// For the nodal vectors on the seam of a periodic sector: where each starts, and the map to the frame in which they
+  /// are summed.
+  std::vector<std::pair<std::size_t, Tensor>> seam_maps_;
   Owned<Vec> on_sides_, on_nodes_;
   Owned<VecScatter> to_sides_;
 };

@@ -24,6 +24,8 @@ bool is_held_in(Regime regime, Unknown kind);
 /// so constrained unknowns stay in the system, with an identity on the diagonal. Rule::precedence says which condition
 /// wins at a shared node. Indices are local ones of the Layout, and all ranks that hold an unknown agree on its
 /// constraint.
+///
+/// In a periodic sector the constraints act on the originals, and a node on the axis can only move along it.
 class Constraints {
  public:
   /// A partly free node, on a slip boundary or with only some Dirichlet components: the index of its first component,
@@ -77,6 +79,8 @@ class Constraints {
     double angle;
   };
 
+  /// The condition at an entry of a local array, rotated to its original if that is an image.
+  [[nodiscard]] Normal normal_at(PetscInt first, const Point& direction, double angle) const;
   void rank_dirichlet_data(Regime regime);
   void constrain_velocities(Regime regime);
   void constrain_mesh();

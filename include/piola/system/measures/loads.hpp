@@ -26,10 +26,20 @@ class FluidLoad {
   [[nodiscard]] Resultant on(const Solution& solution) const;
 
  private:
+  /// A node of a facet of one of `cells_`.
+  struct TraceNode {
+    std::size_t number;  ///< as Solution::trace_forces counts the nodes
+    PetscInt index;      ///< of its velocity's first component in a local array
+    double share = 0;    ///< on the surface: one over the number of boundary facets at the node
+  };
+
+  /// Collective. A local array with the sum of the inner facets' forces at each node of the surface.
+  [[nodiscard]] std::vector<double> sum_jumps(std::span<const double> forces) const;
+
   const Model* model_;
   Point about_{};
   std::vector<PetscInt> cells_;  ///< those with a trace node on the surface
-  std::vector<double> shares_;   ///< the weight of the residual at each node of each of their facets
+  std::vector<TraceNode> on_surface_, inside_;
 };
 
 }  // namespace piola

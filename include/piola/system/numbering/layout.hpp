@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <limits>
+#include <map>
 #include <memory>
 #include <span>
 #include <vector>
@@ -36,11 +37,15 @@ class FieldSection;
 /// displacement and lumped unknowns), and one for the unknowns that static condensation eliminates. A "local array" has
 /// a number for each unknown that this rank sees, as a PETSc local vector does, and a "local index" is a place in it:
 ///
-///     owned, condensed | owned, eliminated | ghosts | one slot that stays 0
+///     owned, condensed | owned, eliminated | ghosts | images | one slot that stays 0
 ///
 /// The first two parts are this rank's part of the state vector, and the first is its part of the condensed system.
 /// With facet traces a velocity trace belongs to one facet. With continuous traces it belongs to a node that several
 /// facets share, and it is the solid's if any of them is. Every rank holds all lumped unknowns, most of them as ghosts.
+///
+/// Images exist only in a periodic sector (see PeriodicRotation). A vector on its seam is one unknown, with the
+/// components that it has at the original position. The cells on the other side list its image instead, which holds R
+/// times that. So every closure is in the cell's own frame, and no kernel knows of the seam.
 ///
 /// Other code relies on these invariants, which debug builds assert:
 ///
@@ -92,8 +97,21 @@ class Layout {
   [[nodiscard]] std::span<const PetscInt> closure(PetscInt cell) const {
     return {closures_.data() + closure_starts_[cell], closures_.data() + closure_starts_[cell + 1]};
   }
-  /// For all of the solid's nodes on this rank, ghosts included.
+  /// For all of the solid's nodes on this rank, with the ghosts but without the images.
   [[nodiscard]] const std::vector<DisplacementPair>& displacement_pairs() const { return displacement_pairs_; }
+
+  [[nodiscard]] bool has_images() const { return !originals_.empty(); }
+  [[nodiscard]] bool is_image(PetscInt index) const { return first_image_ <= index && index < zero_slot(); }
+  /// The unknown of which an entry is the image; else the entry itself.
+  [[nodiscard]] PetscInt original(PetscInt index) const {
+    return is_image(index) ? originals_[index - first_image_] : index;
+  }
+  /// Takes a vector from `original(index)` to `index`: R for an image, else the identity.
+  [[nodiscard]] const Tensor& rotation(PetscInt index) const { return is_image(index) ? rotation_ : identity_tensor; }
+  /// The first component of each continuous velocity trace and mesh node on the axis of a sector, ascending.
+  [[nodiscard]] const std::vector<PetscInt>& axis_nodes() const { return axis_nodes_; }
+
+  // These three treat an image as one more ghost. They are for marks, counts and indices.
 
   /// Collective. Copies the owners' entries of a local array to their ghosts, like DMGlobalToLocal.
   void update_ghosts(std::span<double> local) const;
@@ -101,6 +119,17 @@ class Layout {
   void reduce_ghosts(std::span<double> local, MPI_Op operation = MPI_SUM) const;
   /// Collective. Both in turn, so that every rank has the result.
   void combine(std::span<double> local, MPI_Op operation = MPI_SUM) const;
+
+  // These are for states and residuals, whose vectors rotate on the way to an image and back.
+
+  /// Sets each image to R times its original on this rank.
+  void update_images(std::span<double> local) const;
+  /// Collective. As `update_ghosts`.
+  void update_vector_ghosts(std::span<double> local) const;
+  /// Collective. Its transpose: adds R^T times each image to its original, and each ghost to its owner.
+  void sum_vector_ghosts(std::span<double> local) const;
+  /// Collective. Both, so that every rank has the sums.
+  void combine_vectors(std::span<double> local) const;
 
   /// Marks an entry of a local array that this rank has not written.
   static constexpr double unset = std::numeric_limits<double>::lowest();
@@ -111,7 +140,13 @@ class Layout {
   void create_sections(bool moving, const std::vector<int>& lumped_owners);
   void describe_unknowns();
   void link_ghosts(const std::vector<int>& lumped_owners);
+  void add_images();
   void list_closures(bool moving);
+  /// Collective. The star forest's two operations, which leave the images alone.
+  void owners_to_ghosts(std::span<double> local) const;
+  void ghosts_to_owners(std::span<double> local, MPI_Op operation) const;
+  /// As `first`, but the image if the cell sees that.
+  [[nodiscard]] PetscInt first_seen(PetscInt cell, CornerSet corners, Field field) const;
   /// The local index of a field's first unknown on a point; -1 if it has none there.
   [[nodiscard]] PetscInt start(const FieldSection& section, PetscInt point, int field) const;
   void append_facet(PetscInt cell, int facet, Field field, std::vector<PetscInt>& indices) const;
@@ -130,6 +165,11 @@ class Layout {
   std::vector<PetscInt> global_, closures_;
   std::vector<std::size_t> closure_starts_;
   std::vector<DisplacementPair> displacement_pairs_;
+  Tensor rotation_ = identity_tensor;
+  PetscInt first_image_ = 0;
+  std::vector<PetscInt> originals_;      ///< of each image
+  std::map<PetscInt, PetscInt> images_;  ///< of a field's first unknown on a point
+  std::vector<PetscInt> axis_nodes_;
 };
 
 /// Copies the entries of a local array at `indices`.
@@ -143,6 +183,12 @@ inline void scatter_add(const double* values, std::span<const PetscInt> indices,
 
 inline void scatter(const double* values, std::span<const PetscInt> indices, std::span<double> local) {
   for (const PetscInt index : indices) local[index] = *values++;
+}
+
+/// Multiplies a node's `dim` components, which lie `stride` apart, by a tensor.
+inline void multiply_node(const Tensor& A, double* node, int stride, int dim) {
+  const Point value = A * Point{node[0], node[stride], dim == 3 ? node[2 * stride] : 0};
+  for (int i = 0; i < dim; ++i) node[i * stride] = value[i];
 }
 
 }  // namespace piola

@@ -34,7 +34,9 @@ class NodePlaces {
  public:
   explicit NodePlaces(const Mesh& mesh);
 
-  [[nodiscard]] PetscInt point(PetscInt cell, int node) const;
+  [[nodiscard]] PetscInt point(PetscInt cell, int node) const { return mesh_.point_of(cell, corners_[node]); }
+  /// The vertices of the node's point.
+  [[nodiscard]] CornerSet corners(int node) const { return corners_[node]; }
   /// The node's place among the nodes of its point, the same from every cell.
   [[nodiscard]] int offset(int node) const { return offsets_[node]; }
   /// How many nodes its point holds.
@@ -42,7 +44,7 @@ class NodePlaces {
 
  private:
   const Mesh& mesh_;
-  std::vector<unsigned> corners_;  ///< a bit for each vertex of the node's point
+  std::vector<CornerSet> corners_;
   std::vector<int> offsets_, counts_;
 };
 
