@@ -49,10 +49,12 @@ class Cost:
         return int(row[1]), float(row[2]), float(row[3])
 
 
-def measure(*arguments, ranks=1):
+def measure(*arguments, ranks=1, events=None):
+    """With `events`, -log_view writes each rank's counts to that file instead of the log."""
+    view = f"-log_view :{events}:ascii_csv" if events else "-log_view"
     with tempfile.TemporaryDirectory() as folder:
         start = time.monotonic()
-        process = Program(Path(folder)).start(*arguments, "-output_interval 0 -log_view -memory_view", ranks=ranks)
+        process = Program(Path(folder)).start(*arguments, "-output_interval 0 -memory_view", view, ranks=ranks)
         log, errors = process.communicate()
         seconds = time.monotonic() - start
         if process.returncode not in (0, 3):

@@ -49,7 +49,9 @@ class MeshMotion:
         if "symmetry" in mesh.GetBoundaries():
             form += symmetry_penalty(1e6 * max(stiffening.vec) ** 2, eta, m)
         self._matrix = ng.BilinearForm(form, check_unused=False).Assemble().mat
-        self._inverse = self._matrix.Inverse(linear.FreeDofs() & linear.GetDofs(mesh.Materials("fluid")), inverse="sparsecholesky")
+        self._inverse = self._matrix.Inverse(
+            linear.FreeDofs() & linear.GetDofs(mesh.Materials("fluid")), inverse="sparsecholesky"
+        )
         self._values, self._load = self._matrix.CreateColVector(), self._matrix.CreateColVector()
         self._dofs = vertex_dofs(space, np.arange(mesh.nv)).ravel()
 

@@ -73,7 +73,7 @@ def write_strip(path, cells=4):
         return f'1\n"{name}"\n1\n0\n3\n0\n1\n'
 
     path.write_text(
-        '$MeshFormat\n2.2 0 8\n$EndMeshFormat\n'
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n"
         + '$PhysicalNames\n3\n1 1 "left"\n1 2 "right"\n2 3 "solid"\n$EndPhysicalNames\n'
         + section("Nodes", [f"{x} {y} 0" for x, y in points])
         + section("Elements", elements)

@@ -41,7 +41,9 @@ struct Whole {
   Owned<Vec> x;  ///< what a view multiplies, with zeros outside its columns
   std::optional<Gather> ghosts;
   std::optional<RowGroups> near_groups, far_groups;  ///< of this rank's columns, and of the other ranks'
-  std::shared_ptr<Tiles> tiles;
+  std::shared_ptr<Tiles> tiles;                      ///< while the blocks' preconditioners are being created
+  /// Empty blocks of earlier such tiles, through which the ghosts' rows of all their blocks are renewed.
+  std::vector<Tiles> fetchers;
 };
 
 /// The rows that multiply in double precision, and those in single.
@@ -265,7 +267,10 @@ void refresh_block_view(Mat view) {
   Whole& whole = *View::find(view)->whole;
   whole.near_groups->expire();
   if (whole.far_groups) whole.far_groups->expire();
-  if (whole.tiles) whole.tiles->fetch_ghost_rows();
+  if (const auto tiles = std::exchange(whole.tiles, nullptr)) {
+    whole.fetchers.emplace_back(*tiles, std::vector<PetscInt>(tiles->size(), -1), nullptr);
+  }
+  for (const Tiles& fetcher : whole.fetchers) fetcher.fetch_ghost_rows();
   assemble(view);
 }
 

@@ -9,6 +9,7 @@
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/option_database.hpp"
 #include "piola/solver/blocked/types.hpp"
+#include "piola/solver/spaces/pieces.hpp"
 
 namespace piola {
 namespace {
@@ -82,6 +83,10 @@ bool solves_directly(const Case& setup, int dim, bool has_fluid, double unknowns
 
 bool solves_directly(const Model& model) { return allows_factorisation() && !iterates_by_default(model); }
 
+bool smooths_by_pieces(const Model& model, bool steady) {
+  return model.setup.traces == Traces::continuous || (steady && model.size.dim == 3) || has_boundary_layers(model);
+}
+
 bool can_afford_direct_solve(const Model& model) {
   return global_count(model.mesh.comm, model.layout.trace_count()) <= (model.size.dim == 2 ? 5'000'000 : 500'000);
 }
@@ -90,7 +95,7 @@ std::string solver_text(const Model& model) {
   if (const std::optional<std::string> type = find_option("pc_type")) return "-pc_type " + *type;
   if (!iterates_by_default(model)) return "direct";
   return fmt::format("field split: vertex level and {}{}{}",
-                     model.setup.traces == Traces::continuous ? "direct pieces" : "block ILU",
+                     smooths_by_pieces(model, model.setup.time.steady) ? "direct pieces" : "block ILU",
                      model.has_solid() ? ", then the wall" : "", model.moving ? ", then the mesh" : "");
 }
 

@@ -10,6 +10,7 @@
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/option_database.hpp"
 #include "piola/solver/linear/defaults.hpp"
+#include "piola/solver/spaces/pieces.hpp"
 
 namespace piola {
 namespace {
@@ -85,7 +86,7 @@ class Planner {
     if (needs_.robust) {
       proposed_["fieldsplit_coupled_mg_levels_ksp_type"] = "fgmres";
       proposed_["fieldsplit_coupled_mg_levels_ksp_max_it"] = "2";
-    } else {
+    } else if (root.space().equations().regime() != Regime::steady) {
       proposed_["fieldsplit_coupled_pc_mg_type"] = "kaskade";
     }
     if ((root.space().free_kinds() & bit_of(Unknown::mesh)) != 0) proposed_["fieldsplit_mesh_pc_type"] = "mg";
@@ -151,6 +152,11 @@ class Planner {
                                  {"use_local_mat_graph", "false"},
                                  {"use_deluxe_scaling", "true"},
                                  {"adaptive_threshold", "3"}});
+    // With neighbours, a subdomain's solves reuse the factor that MUMPS has made for the constraints.
+    if (ranks_ > 1) return;
+    for (const char* problem : {"pc_bddc_dirichlet_", "pc_bddc_neumann_"}) {
+      if (leaves_preconditioner_open(prefix + problem)) choose(prefix + problem + "pc_factor_mat_solver_type", "mumps");
+    }
   }
 
   /// The splits as -pc_fieldsplit_N_fields regroups them, with the names that PETSc gives them.
@@ -186,6 +192,34 @@ class Planner {
     return reads_view;
   }
 
+  /// Sets the smoother of all levels, and returns whether it can work on a block view.
+  bool smooth(const std::string& prefix, Block& block, int levels, bool once) {
+    const Space& space = block.space();
+    const Model& model = space.equations().model();
+    const bool is_open = space.level() == 0 && leaves_preconditioner_open(prefix);
+    const bool has_flow = is_open && (space.kinds() & bit_of(Unknown::pressure_trace)) != 0;
+    const bool layers = has_flow && has_boundary_layers(model);
+    const bool steady = has_flow && model.size.dim == 3 && space.equations().regime() == Regime::steady;
+    const bool pieces =
+        is_open && (space.kinds() & velocity_kinds) != 0 && (needs_.pieces || smooths_by_pieces(model, steady));
+    // Repeated in boundary layers, the pieces amplify a few errors unless a Krylov method scales each sweep. In steady
+    // flow the smoother must carry errors downstream, since the vertex level has no upwinding.
+    choose(prefix + "ksp_type", layers && !once && given("ksp_type") == "fgmres" ? "fgmres" : "richardson");
+    choose(prefix + "ksp_max_it", steady ? "2" : "1");
+
+    // On one rank the subdomain is the whole matrix, and Schwarz would only copy it.
+    const bool whole =
+        ranks_ == 1 && !find_option(prefix + "sub_pc_type") && !find_option(prefix + "sub_pc_factor_levels");
+    const char* on_traces = pieces && levels == 2 ? "pieces" : "blockilu";
+    const bool reads_view = configure(prefix, block, is_open ? on_traces : whole ? "ilu" : "asm");
+    if (pieces && levels > 2) choose(fmt::format("{}{}_pc_type", prefix, levels - 1), "pieces");
+    // Undamped, ILU amplifies some errors in poorly shaped tetrahedra.
+    if (given(prefix + "ksp_type") == "richardson" && given(prefix + "pc_type") != "pieces") {
+      choose(prefix + "ksp_richardson_scale", "0.75");
+    }
+    return reads_view;
+  }
+
   bool multigrid(const std::string& prefix, Block& block) {
     // From the traces it goes down to the vertices, and from there all the way.
     const bool on_traces = block.space().level() == 0;
@@ -195,29 +229,9 @@ class Planner {
     for (; levels < wanted && coarsest->coarser() != nullptr; ++levels) coarsest = coarsest->coarser();
     choose(prefix + "pc_mg_levels", std::to_string(levels));
     adopt(prefix + "pc_mg_type");
-    choose(prefix, {{"pc_mg_galerkin", "both"},
-                    {"mg_levels_ksp_type", "richardson"},
-                    {"mg_levels_ksp_max_it", "1"},
-                    {"mg_coarse_ksp_type", "preonly"}});
-
+    choose(prefix, {{"pc_mg_galerkin", "both"}, {"mg_coarse_ksp_type", "preonly"}});
     const std::string smoother = prefix + "mg_levels_";
-    // ILU is no smoother for continuous traces.
-    const bool needs_pieces = (block.space().kinds() & velocity_kinds) != 0 &&
-                              (needs_.pieces || block.space().equations().model().setup.traces == Traces::continuous);
-    // On one rank the subdomain is the whole matrix, and Schwarz would only copy it.
-    const bool whole =
-        ranks_ == 1 && !find_option(smoother + "sub_pc_type") && !find_option(smoother + "sub_pc_factor_levels");
-    std::string fallback = whole ? "ilu" : "asm";
-    if (on_traces && leaves_preconditioner_open(smoother))
-      fallback = needs_pieces && levels == 2 ? "pieces" : "blockilu";
-    const bool reads_view = configure(smoother, block, fallback);
-    if (needs_pieces && on_traces && levels > 2 && leaves_preconditioner_open(smoother)) {
-      choose(fmt::format("{}{}_pc_type", smoother, levels - 1), "pieces");
-    }
-    // Undamped, ILU amplifies some errors in poorly shaped tetrahedra.
-    if (given(smoother + "ksp_type") == "richardson" && given(smoother + "pc_type") != "pieces") {
-      choose(smoother + "ksp_richardson_scale", "0.75");
-    }
+    const bool reads_view = smooth(smoother, block, levels, given(prefix + "pc_mg_type") == "kaskade");
     const bool small = coarsest->space().level() > 1 && ranks_ > 1 && leaves_preconditioner_open(prefix + "mg_coarse_");
     configure(prefix + "mg_coarse_", *coarsest, small ? "telescope" : "lu");
     // A smoother named for one level, or for one direction, may be any.

@@ -28,7 +28,7 @@ double reuse_cost(const Equations& equations, bool direct) {
                            "snes_linesearch_type", "snes_mf_operator"}) {
     allowed = allowed && !find_option(name);
   }
-  const double usual = !direct ? 8 : equations.model().size.dim == 2 ? 15 : 60;
+  const double usual = !direct ? 10 : equations.model().size.dim == 2 ? 15 : 60;
   return real_option("snes_jacobian_cost", allowed ? usual : 0);
 }
 

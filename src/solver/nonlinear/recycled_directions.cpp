@@ -9,8 +9,8 @@ namespace piola {
 namespace {
 
 /// Each pair costs the memory of two states.
-constexpr std::size_t most_pairs = 8;
-constexpr std::size_t most_past_solves = 5;
+constexpr std::size_t most_pairs = 6;
+constexpr std::size_t most_past_solves = 4;
 /// Added to the unit diagonal of the normal equations, whose columns are nearly dependent.
 constexpr double regularisation = 1e-10;
 

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "piola/element/nodal.hpp"
+#include "piola/petsc/collective.hpp"
 
 namespace piola {
 namespace {
@@ -98,6 +99,17 @@ class BoundaryPressures {
 };
 
 }  // namespace
+
+bool has_boundary_layers(const Model& model) {
+  constexpr double thin = 12;
+  const auto count = std::ranges::count_if(model.fluid_cells, [&](PetscInt cell) {
+    for (int f = 0; f <= model.mesh.dim; ++f) {
+      if (thinness(model, cell, f) > thin) return true;
+    }
+    return false;
+  });
+  return 20 * global_count(model.mesh.comm, count) > model.mesh.fluid_cell_count;
+}
 
 std::vector<std::vector<PetscInt>> cut_into_pieces(const Space& space, PetscInt cells) {
   const Model& model = space.equations().model();

@@ -23,6 +23,10 @@ bool solves_directly(const Case& setup, int dim, bool has_fluid, double unknowns
 /// Collective. Whether a direct solve may take over if that choice fails. In 3D it would need up to 10 GB.
 bool can_afford_direct_solve(const Model& model);
 
+/// Collective. Whether the flow's smoother is direct solves on pieces. ILU is cheaper, but fails on continuous traces,
+/// and is slow in boundary layers and in steady 3D flow.
+bool smooths_by_pieces(const Model& model, bool steady);
+
 /// Collective. The linear solver in a few words, for the summary of a run.
 std::string solver_text(const Model& model);
 

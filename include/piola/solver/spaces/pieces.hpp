@@ -13,4 +13,7 @@ inline constexpr int usual_piece_cells = 100;
 /// rows on their common facets.
 std::vector<std::vector<PetscInt>> cut_into_pieces(const Space& space, PetscInt cells);
 
+/// Collective. Whether more than a few of the fluid's cells are far thinner than they are wide.
+bool has_boundary_layers(const Model& model);
+
 }  // namespace piola
