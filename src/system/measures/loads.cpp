@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "piola/element/quadrature.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/system/measures/measures.hpp"
 
@@ -15,6 +16,8 @@ PetscInt trace_index(const Model& model, PetscInt cell, int node) {
   return model.layout.closure(cell)[model.size.velocity_traces + node * model.size.dim];
 }
 
+const Quadrature& convection_rule(const CellSizes& size) { return simplex_quadrature(size.dim - 1, 3 * size.order); }
+
 }  // namespace
 
 FluidLoad::FluidLoad(const Model& model, const SurfaceRequest& request) : model_(&model) {
@@ -24,6 +27,15 @@ FluidLoad::FluidLoad(const Model& model, const SurfaceRequest& request) : model_
   for (const Side& side : model.sides) places[side.cell][side.facet] = Place::on_other_boundary;
   for (const FluidSide& side : fluid_sides(model.mesh, request.groups))
     places[side.cell][side.facet] = Place::on_surface;
+  for (const Side& side : model.sides) {
+    const bool is_crossed = side.on(Border::fluid) && !side.rule->is_wall && !side.rule->slip;
+    if (is_crossed && places[side.cell][side.facet] == Place::on_surface) crossed_.push_back(&side);
+  }
+  for (int facet = 0; facet < size.facets; ++facet) {
+    std::vector<Point> points = convection_rule(size).points;
+    for (Point& point : points) point = facet_to_cell(size.dim, facet, point);
+    facet_points_.emplace_back(size.dim, size.order, std::move(points));
+  }
 
   // How many facets of the surface, and of all boundaries, each node has.
   const int nodes = size.facets * size.trace_nodes;
@@ -67,6 +79,20 @@ std::vector<double> FluidLoad::sum_jumps(std::span<const double> forces) const {
   return jumps;
 }
 
+void FluidLoad::remove_convection(const Solution& solution, Resultant& sum) const {
+  const std::vector<double>& weights = convection_rule(model_->size).weights;
+  std::vector<FacetValues> values(weights.size());
+  for (const Side* side : crossed_) {
+    solution.sample_traces(side->cell, side->facet, facet_points_[side->facet], values);
+    for (std::size_t q = 0; q < weights.size(); ++q) {
+      const FacetValues& at = values[q];
+      const double flow = weights[q] * dot(at.velocity - at.mesh_velocity, at.normal);
+      const Point force = (-model_->fluid(side->cell).density / 2 * flow) * at.velocity;
+      sum = {sum.force + force, sum.torque + cross(at.initial_position + at.displacement - about_, force)};
+    }
+  }
+}
+
 FluidLoad::Resultant FluidLoad::on(const Solution& solution) const {
   const CellSizes& size = model_->size;
   const int dim = size.dim;
@@ -88,6 +114,7 @@ FluidLoad::Resultant FluidLoad::on(const Solution& solution) const {
     if (continuous) force = force + share * load_point(&jumps[index], dim);
     sum = {sum.force + force, sum.torque + cross(arm, force)};
   }
+  remove_convection(solution, sum);
   reduce_in_place(model_->mesh.comm, sum.force, MPI_SUM);
   reduce_in_place(model_->mesh.comm, sum.torque, MPI_SUM);
   return sum;
