@@ -73,13 +73,14 @@ def test_run_opts_repeats_a_case_from_another_folder(piola, tmp_path):
             " -fluid_model carreau_yasuda -fluid_relaxation_time 1 -fluid_power_index 0.5",
             "-mesh_refine 0, -mesh_scale 1, -scheme nonconservative, -stabilization 8, -backflow 0, -solid_model linear"
             ", -fluid_viscosity_infinity 0, -fluid_yasuda_exponent 2, -ale_model elastic, -ale_weight 1/distance"
-            ", -bc_flowrate_top_profile developed, -ts_bdf_order 2, -wall_shear_start 0",
+            ", -bc_flowrate_top_profile developed, -ts_bdf_order 2, -wall_shear_start 0, -periodic on, -traces facet",
         ),
         (
             "-mesh square.geo -manufactured paper -fluid_kinematic_viscosity 2 -ts_dt 0.1 -ts_max_steps 1",
             "-mesh_size_factor 1, -mesh_refine 0, -mesh_scale 1, -order 2, -scheme nonconservative, -stabilization 12"
             ", -upwind 1, -backflow 0, -fluid_model newtonian, -fluid_density 1, -solid_model linear, -solid_density 1"
-            ", -solid_mu 1, -solid_lambda 1, -ale_model harmonic, -ale_weight 1, -ts_type beuler",
+            ", -solid_mu 1, -solid_lambda 1, -ale_model harmonic, -ale_weight 1, -ts_type beuler"
+            ", -periodic on, -traces facet",
         ),
     ],
     ids=["blood", "manufactured"],
@@ -103,8 +104,19 @@ def test_only_unused_petsc_options_get_a_warning(piola, ranks):
     assert run.history["step"][-1] == 2
 
 
+def test_petsc_options_are_not_taken_for_typos_of_a_circuit(piola):
+    run = piola("-options_file case.opts -dm_petscsection_view -dm_plex_check_all -on_error_abort")
+    assert "PetscSection" in run.stdout
+
+
+def test_a_table_of_times_alone_is_refused(piola, tmp_path):
+    (tmp_path / "times.csv").write_text("time\n0\n1\n2.5\n")
+    assert "expected two numbers" in piola("-options_file case.opts -table_q times.csv", status=2).stderr
+
+
 def test_help_is_short_and_printed_once(piola):
     alone = piola().stdout
     assert "-fluid_density" in alone
-    assert len(alone.splitlines()) < 120
+    # One line an option, and little else.
+    assert sum(not line.startswith("  -") for line in alone.splitlines()) < 40
     assert piola("-options_file case.opts -help", ranks=2).stdout == alone

@@ -57,7 +57,7 @@ Condition read_windkessel(const ConditionInput& input) {
   const double start = numbers.size() == 4 ? numbers[3] : 0;
   if (outlet.proximal < 0 || outlet.capacitance < 0 || outlet.distal <= 0) {
     throw option_error(input.option,
-                       "RP and C must be at least 0, and RD above 0. For a plain impedance R, write 0,0,R.");
+                       "RP and C must be at least 0, and RD above 0. For a plain resistance R, write 0,0,R.");
   }
   const std::string p = lumped_name(groups_of(input.option), "pressure");
   const std::string pc = lumped_name(groups_of(input.option), "capacitor");

@@ -153,7 +153,7 @@ ColumnChoice choose_columns(const std::vector<TableLine>& above, const TableLine
                       "-table_NAME_columns names one column twice. Give the time's, then the value's.");
   }
   const std::optional<std::size_t> time = time_column(names);
-  if (!time) return {};
+  if (!time || count < 2) return {};
   if (count == 2) return {*time, 1 - *time};
   if (const auto value = value_column(names, *time, first, columns.name)) return {*time, *value, count};
   throw table_error(file, first.line,

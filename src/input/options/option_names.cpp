@@ -157,7 +157,12 @@ bool looks_like_petsc_option(const std::string& name) {
 std::optional<std::string> complaint_about_name(const std::string& name) {
   const std::string lower = lower_case(name);
   const std::string unknown = "there is no such option.";
-  const auto closest = closest_match(lower, names_to_suggest(lower));
+  std::vector<std::string> candidates = names_to_suggest(lower);
+  // With any label after it, a first word as short as ode is within a typo of PETSc's prefixes, such as dm and on.
+  if (looks_like_petsc_option(lower) && !begins_like_ours(lower)) {
+    std::erase_if(candidates, [](const std::string& candidate) { return candidate.starts_with("ode_"); });
+  }
+  const auto closest = closest_match(lower, candidates);
   const std::string suggestion = closest ? " Did you mean -" + *closest + "?" : "";
   if (looks_like_petsc_option(lower) && !lower.starts_with("bc_")) {
     const bool is_typo = closest && edit_distance(lower, *closest) <= (closest->size() < 10 ? 1U : 2U);
