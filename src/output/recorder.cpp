@@ -10,6 +10,7 @@
 #include "piola/input/text.hpp"
 #include "piola/output/checkpoints/restart_notice.hpp"
 #include "piola/petsc/collective.hpp"
+#include "piola/system/states/transfer.hpp"
 
 namespace piola {
 namespace {
@@ -70,7 +71,12 @@ std::optional<Snapshot> Recorder::open() {
   const RunDirectory& directory = directory_.emplace(mesh_.comm, settings_.directory);
   stop_request_.emplace(mesh_.comm, settings_.max_wall_seconds);
   std::optional<Start> start = find_start(directory, model_.setup, mesh_);
-  if (!start && stepping_.initial_from) earlier_ = read_earlier_state(mesh_.comm, *stepping_.initial_from);
+  if (!start && stepping_.initial_from) {
+    earlier_ = read_earlier_state(mesh_.comm, *stepping_.initial_from);
+    // A trial, so that a run that does not fit is refused before any file moves and anything is solved.
+    std::vector<double> values(model_.layout.local_count());
+    transfer_state(*earlier_, model_, values);
+  }
   prepare_directory(directory, model_.setup, mesh_, start);
   if (start) take_over(*start);
   const HistoryMark mark = start && time_ ? start->checkpoint.history : HistoryMark{};

@@ -79,4 +79,5 @@ def test_a_restart_takes_precedence(piola):
 )
 def test_a_run_that_does_not_fit_is_refused(piola, options, words):
     piola(CHANNEL, "-steady -output_dir earlier")
-    assert words in piola(options, FROM, "-ts_dt 0.1 -ts_max_steps 1", status=2).stderr
+    assert words in piola(options, FROM, "-ts_dt 0.1 -ts_max_steps 1 -output_dir earlier", status=2).stderr
+    assert (piola.folder / "earlier" / "checkpoint.h5").exists()

@@ -21,6 +21,10 @@ void prepare_mesh(MPI_Comm comm, const MeshSettings& settings, int order) {
       throw input_error(fmt::format("-mesh_prepare {}: that file exists and is no prepared mesh. Give another name.",
                                     settings.prepared_file.string()));
     }
+    if (!std::filesystem::is_directory(std::filesystem::absolute(settings.prepared_file).parent_path(), ignored)) {
+      throw output_error(fmt::format("-mesh_prepare {}: there is no such folder. Create it, or name another.",
+                                     settings.prepared_file.string()));
+    }
     const CoarseMesh coarse = read_coarse_mesh(settings, order);
     for (const std::string& notice : coarse.notices) say(comm, "Notice: " + notice);
     write_prepared_mesh(coarse, settings);
