@@ -108,7 +108,10 @@ TEST_F(ParallelData, FollowsTheCellsThroughSplittingRefinementAndDistribution) {
 }
 
 TEST_F(ParallelData, FollowsThemAcrossAPeriodicJoin) {
-  const Mesh mesh = load(with_data(cube + "Periodic Surface{a[0]} = {low[1]} Translate{0, 0, 1};"), 2);
+  const std::string hexahedra = R"(SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 1, 1};
+    Transfinite Curve{:} = 5; Transfinite Surface{:}; Recombine Surface{:}; Transfinite Volume{1};
+    Periodic Surface{6} = {5} Translate{0, 0, 1}; Physical Volume("fluid") = {1}; Physical Surface("ends") = {5, 6};)";
+  const Mesh mesh = load(with_data(hexahedra), 2);
   EXPECT_TRUE(on_any_rank(mesh.comm, std::ranges::any_of(mesh.facets, &Facet::is_periodic)));
   expect_the_data(mesh);
 }

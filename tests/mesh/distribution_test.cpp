@@ -89,8 +89,8 @@ void expect_independent_of_ranks(const MeshSettings& settings, int order) {
   EXPECT_EQ(counts, owned_counts(whole));
   EXPECT_EQ(counts[0] - counts[1] + counts[2] - counts[3], 1);
   check(DMPlexCheckPointSF(part.dm, nullptr, PETSC_FALSE));
-  check(DMPlexCheckInterfaceCones(part.dm));
   describe_plex(part);
+  check(DMPlexCheckInterfaceCones(part.dm));
   check(DMPlexCheckGeometry(part.dm));
 
   for (PetscInt c = 0; c < static_cast<PetscInt>(part.cells.size()); ++c) {
@@ -244,7 +244,6 @@ TEST_F(Partition, RunsOfTheBisectionOrderShareFewFacets) {
       owner[cell] = static_cast<int>(before[region]++ * ranks / counts[region]);
     }
     EXPECT_LT(shared_facets(owner), 2 * shared_facets(owners(ranks))) << ranks;
-    printf("RATIO %d %d %d\n", ranks, shared_facets(owner), shared_facets(owners(ranks)));
   }
 }
 

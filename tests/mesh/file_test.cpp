@@ -129,6 +129,7 @@ TEST_F(ParallelFile, FindsAnUntaggedInterfaceInAPeriodicBinaryMesh) {
     low[] = Surface In BoundingBox{-3, -3, -3, -1.9, 3, 3}; high[] = Surface In BoundingBox{1.9, -3, -3, 3, 3, 3};
     Periodic Surface{high[0]} = {low[0]} Translate{4, 0, 0};
     Physical Volume("fluid") = {3}; Physical Volume("solid") = {2}; Physical Surface("low") = {low[0]};
+    Physical Surface("high") = {high[0]};  // Gmsh saves a periodic link only between surfaces in groups
     Mesh.MshFileVersion = 2.2; Mesh.Binary = 1; Mesh 3;)"));
   EXPECT_NEAR(measure(mesh, Region::fluid) + measure(mesh, Region::solid), 64, 1e-10);
   EXPECT_NEAR(facet_measure(mesh, "low"), 2 * 16, 1e-10);

@@ -107,7 +107,7 @@ TEST(Geometry, TurekHronHasTheBenchmarksDimensions) {
 
 TEST(Geometry, TubeHasItsDimensions) { expect_tube(load(shipped("tube.geo"), 2)); }
 
-TEST(Geometry, LayeredTubeIsTheTubeWithThinCellsAtAnySize) {
+TEST(LongGeometry, LayeredTubeIsTheTubeWithThinCellsAtAnySize) {
   const Mesh mesh = load(shipped("tube-layers.geo"), 2);
   expect_tube(mesh);
   // The diagonal of a wall's facet is a little longer than the 20 thicknesses of its side.
@@ -117,7 +117,7 @@ TEST(Geometry, LayeredTubeIsTheTubeWithThinCellsAtAnySize) {
   EXPECT_NEAR(least_wall_aspect_ratio(fine), 22, 2);
 }
 
-TEST(Geometry, ArteryHasFlatEndsAndAWallAllRound) {
+TEST(LongGeometry, ArteryHasFlatEndsAndAWallAllRound) {
   const Mesh mesh = load(shipped("artery.geo"), 2);
   EXPECT_TRUE(mesh.notices.empty());
   expect_disc(mesh, "inlet", {0, 0, 0}, 0, 0.003);

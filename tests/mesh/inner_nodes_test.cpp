@@ -63,7 +63,7 @@ const std::string half_cylinder = R"(n = 1 / GetNumber("size_factor", 1);
   Physical Volume("fluid") = {swept[1]}; Physical Surface("wall") = {swept[2], swept[3]};
 )";
 
-TEST(InnerNodes, CurvedTetrahedraHaveSmoothMaps) {
+TEST(LongInnerNodes, CurvedTetrahedraHaveSmoothMaps) {
   const Scratch scratch;
   expect_smooth_maps(scratch.write("half.geo", half_cylinder), 0.5);
 }

@@ -74,8 +74,12 @@ TEST_F(ParallelSplitting, PyramidsJoinHexahedraToTetrahedra) {
     s[] = Extrude {0, 1, 0} { Curve{l[1]}; Layers{2}; Recombine; };
     low[] = Extrude {0, 0, 1} { Surface{s[1]}; Layers{2}; Recombine; }; high[] = Extrude {0, 0, 1} { Surface{low[0]}; };
     Physical Volume("solid") = {low[1]}; Physical Volume("fluid") = {high[1]}; Mesh 3;)";
-  for (const char* order : {"", "SetOrder 2;", "Mesh.SecondOrderIncomplete = 1; SetOrder 2;"}) {
-    Mesh mesh = load(scratch.export_mesh("a.msh", script + order), 2);
+  // Gmsh 4.8 crashes if it makes pyramids in a second session, so one script saves all three meshes.
+  MeshSettings settings = scratch.export_mesh("serendipity.msh", script + R"(Save "linear.msh"; SetOrder 2;
+    Save "quadratic.msh"; SetOrder 1; Mesh.SecondOrderIncomplete = 1; SetOrder 2;)");
+  for (const char* name : {"linear.msh", "quadratic.msh", "serendipity.msh"}) {
+    settings.file = scratch.path(name);
+    Mesh mesh = load(settings, 2);
     EXPECT_EQ(mesh.solid_cell_count, 6 * 8);
     EXPECT_NEAR(measure(mesh, Region::fluid), 1, 1e-10);
     EXPECT_NEAR(facet_measure(mesh, "interface"), 2, 1e-10);

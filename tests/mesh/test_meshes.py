@@ -22,7 +22,7 @@ def test_poiseuille_flow_in_a_pipe_of_prisms_and_hexahedra(piola):
         "-mesh",
         MESHES / "layers.geo",
         "-fluid_density 1 -fluid_viscosity 0.04 -bc_flowrate_inlet 1 -bc_flowrate_outlet -1 -steady",
-        "-flux_in inlet -flux_out outlet",
+        "-flux_in inlet -flux_out outlet -traces continuous",
     )
     drop = 8 * 0.04 * 2 / (np.pi * 0.5**4)
     assert run.history["in_p"] - run.history["out_p"] == pytest.approx(drop, rel=0.01)
@@ -39,23 +39,23 @@ def test_a_force_drives_poiseuille_flow_through_periodic_ends(piola, tmp_path, t
 
 @pytest.mark.parametrize(("dim", "traces"), [(2, "facet"), (2, "continuous"), (3, "facet")])
 def test_couette_flow_shears_a_periodic_elastic_layer(piola, tmp_path, dim, traces):
-    script = """Point(1) = {0, 0, 0}; l[] = Extrude {1, 0, 0} { Point{1}; Layers{3}; };
-        s[] = Extrude {0, 0.5, 0} { Curve{l[1]}; Layers{1}; Recombine; };
-        f[] = Extrude {0, 1, 0} { Curve{s[0]}; Layers{1}; Recombine; };"""
     if dim == 2:
-        script += """Periodic Curve{s[2]} = {s[3]} Translate{1, 0, 0}; Periodic Curve{f[2]} = {f[3]} Translate{1, 0, 0};
-            Physical Surface("solid") = {s[1]}; Physical Surface("fluid") = {f[1]};
-            Physical Curve("base") = {l[1]}; Physical Curve("lid") = {f[0]};"""
+        script = """Rectangle(1) = {0, 0, 0, 1, 0.5}; Rectangle(2) = {0, 0.5, 0, 1, 1}; Coherence;
+            Transfinite Curve{:} = 4; Transfinite Surface{:}; Recombine Surface{:};
+            Periodic Curve{2} = {4} Translate{1, 0, 0}; Periodic Curve{5} = {7} Translate{1, 0, 0};
+            Physical Surface("solid") = {1}; Physical Surface("fluid") = {2};
+            Physical Curve("base") = {1}; Physical Curve("lid") = {6};"""
     else:
-        script += """a[] = Extrude {0, 0, 1} { Surface{s[1]}; Layers{3}; Recombine; };
-            b[] = Extrude {0, 0, 1} { Surface{f[1]}; Layers{3}; Recombine; };
-            Periodic Surface{a[3]} = {a[5]} Translate{1, 0, 0}; Periodic Surface{b[3]} = {b[5]} Translate{1, 0, 0};
-            Periodic Surface{a[0]} = {s[1]} Translate{0, 0, 1}; Periodic Surface{b[0]} = {f[1]} Translate{0, 0, 1};
-            Physical Volume("solid") = {a[1]}; Physical Volume("fluid") = {b[1]};
-            Physical Surface("base") = {a[2]}; Physical Surface("lid") = {b[4]};"""
+        script = """Box(1) = {0, 0, 0, 1, 0.5, 1}; Box(2) = {0, 0.5, 0, 1, 1, 1}; Coherence;
+            Transfinite Curve{:} = 4; Transfinite Curve{2, 4, 6, 8, 14, 15, 17, 18} = 2;
+            Transfinite Surface{:}; Recombine Surface{:}; Transfinite Volume{:};
+            Periodic Surface{2} = {1} Translate{1, 0, 0}; Periodic Surface{8} = {7} Translate{1, 0, 0};
+            Periodic Surface{6} = {5} Translate{0, 0, 1}; Periodic Surface{11} = {10} Translate{0, 0, 1};
+            Physical Volume("solid") = {1}; Physical Volume("fluid") = {2};
+            Physical Surface("base") = {3}; Physical Surface("lid") = {9};"""
     z = ",0" * (dim - 2)
     history = piola(
-        write_script(tmp_path, script),
+        write_script(tmp_path, 'SetFactory("OpenCASCADE");' + script),
         FLUID,
         f"-order 1 -solid_density 1 -solid_mu 2 -solid_lambda 3 -bc_clamp base -bc_velocity_lid 4,0{z} -steady",
         f"-probe_top 0,0.5{z} -probe_mid 0.4,1{z} -traces {traces}",
@@ -89,11 +89,13 @@ def test_a_run_resumes_on_the_prepared_form_of_its_mesh(piola, tmp_path):
     mesh = ["-mesh", MESHES / "duct.geo"]
     piola(*mesh, "-mesh_prepare duct.h5")
     assert [path.name for path in tmp_path.iterdir()] == ["duct.h5"]
-    whole = piola(*mesh, *DUCT, "-ts_max_steps 2 -output_dir whole")
-    piola(*mesh, *DUCT, "-ts_max_steps 1")
-    resumed = piola("-mesh duct.h5", *DUCT, "-ts_max_steps 2 -restart latest", ranks=3)
+    case = [*DUCT, "-snes_rtol 1e-10"]
+    whole = piola(*mesh, *case, "-ts_max_steps 2 -output_dir whole")
+    piola(*mesh, *case, "-ts_max_steps 1")
+    resumed = piola("-mesh duct.h5", *case, "-ts_max_steps 2 -restart latest", ranks=3)
     assert resumed.history["r_q"] == pytest.approx(whole.history["r_q"], rel=1e-8)
 
+    assert "no such folder" in piola(*mesh, "-mesh_prepare absent/duct.h5", status=4).stderr
     assert "is no prepared mesh" in piola(*mesh, "-mesh_prepare output/checkpoint.h5", status=2).stderr
     with h5py.File(tmp_path / "duct.h5", "r+") as file:
         file.attrs["piola_mesh_format"] = 2

@@ -15,19 +15,22 @@ def notice(run):
     return dict(re.findall(r"^  (carried over|dropped|begun anew|changed) +(.*)$", run.stdout, re.MULTILINE))
 
 
-def capacitor(run, flux):
-    """The pressure behind an outlet's first resistance, which is 1."""
-    return run.history[f"{flux}_p"][-1] - run.history[f"{flux}_q"][-1]
+def capacitor(run, outlet):
+    """From the newest state of the run's checkpoint, whose row begins with its number and its time."""
+    with h5py.File(run.directory / "checkpoint.h5") as file:
+        names = file.attrs["lumped"]
+        names = (names.decode() if isinstance(names, bytes) else names).split()
+        return file["states"][-1 - int(file.attrs["has_rate"]), 2 + names.index(f"{outlet}.capacitor")]
 
 
 def test_a_new_outlet_starts_at_its_own_pressure_and_the_others_go_on(piola):
     fluxes = "-flux_t top -flux_b bottom"
-    before = piola(FILLING, fluxes, "-bc_windkessel_right 1,1,100,50 -ts_max_steps 2")
+    before = capacitor(piola(FILLING, fluxes, "-bc_windkessel_right 1,1,100,50 -ts_max_steps 2"), "top")
     after = piola(FILLING, fluxes, "-bc_windkessel_bottom 1,1,100,20 -ts_max_steps 3 -restart latest", ranks=2)
     # One step of backward Euler for dp/dt = q - p / 100.
-    for flux, start in [("b", 20), ("t", capacitor(before, "t"))]:
-        expected = (start + 0.01 * after.history[f"{flux}_q"][-1]) / (1 + 1e-4)
-        assert capacitor(after, flux) == pytest.approx(expected, rel=2e-2)
+    for outlet, start in [("bottom", 20), ("top", before)]:
+        expected = (start + 0.01 * after.history[f"{outlet[0]}_q"][-1]) / (1 + 1e-4)
+        assert capacitor(after, outlet) == pytest.approx(expected, rel=1e-6)
     said = notice(after)
     assert "top.capacitor" in said["carried over"]
     assert "right.capacitor" in said["dropped"]

@@ -112,7 +112,7 @@ def test_a_linear_solid_is_warned_of_as_it_is_crushed(piola):
     bar = f"{SQUARE} {ONLY_SOLID} -solid_density 1e-9 -solid_lambda 0 -bc_clamp left -bc_displacement_right -0.3*t,0"
     run = piola(bar, "-ts_dt 1 -ts_max_steps 5", ranks=2)
     assert run.history["min_jacobian_point"] == pytest.approx(1 - 0.3 * np.arange(6), abs=1e-6)
-    assert len(re.findall(r"at t = 3 the solid cell .* squeezed at a point to 0.1 ", run.stderr)) == 1
+    assert len(re.findall(r"at t = 2 the solid cell .* squeezed at a point to 0.4 ", run.stderr)) == 1
     assert len(re.findall(r"at t = 4 the solid cell .* inside out", run.stderr)) == 1
     assert run.stderr.count("min_jacobian_point") == 2
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from piola_plot.patches import EDGES, cut, whole_cells
-from piola_plot.results import Frame, welded
+from piola_plot.results import Frame, warped
 from piola_plot.scene import outline
 
 
@@ -42,6 +42,6 @@ def test_a_cut_along_faces_has_no_holes_where_the_displacement_jumps():
     frame.points[:, 0] -= frame.points[:, 1]
     sides = np.sign(frame.points[frame.cells, 0].mean(axis=1))
     displacement = np.outer(np.repeat(sides, 10), [1e-4, 0, 0])
-    frame.points += welded(frame.points, displacement)
+    frame.points[:] = warped(frame.points + displacement, displacement, 1)
     flat = cut(frame, 0, 0).sample(frame, frame.points)[..., 1:]
     assert np.abs(np.linalg.det(flat[:, 1:] - flat[:, :1])).sum() / 2 == pytest.approx(1)
