@@ -47,8 +47,7 @@ def test_couette_flow_shears_a_periodic_elastic_layer(piola, tmp_path, dim, trac
             Physical Curve("base") = {1}; Physical Curve("lid") = {6};"""
     else:
         script = """Box(1) = {0, 0, 0, 1, 0.5, 1}; Box(2) = {0, 0.5, 0, 1, 1, 1}; Coherence;
-            Transfinite Curve{:} = 4; Transfinite Curve{2, 4, 6, 8, 14, 15, 17, 18} = 2;
-            Transfinite Surface{:}; Recombine Surface{:}; Transfinite Volume{:};
+            Transfinite Curve{:} = 4; Transfinite Surface{:}; Recombine Surface{:}; Transfinite Volume{:};
             Periodic Surface{2} = {1} Translate{1, 0, 0}; Periodic Surface{8} = {7} Translate{1, 0, 0};
             Periodic Surface{6} = {5} Translate{0, 0, 1}; Periodic Surface{11} = {10} Translate{0, 0, 1};
             Physical Volume("solid") = {1}; Physical Volume("fluid") = {2};
