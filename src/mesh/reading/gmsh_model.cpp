@@ -10,6 +10,7 @@
 #include "piola/mesh/box.hpp"
 #include "piola/mesh/coarse/limits.hpp"
 #include "piola/mesh/measures.hpp"
+#include "piola/mesh/point_tree.hpp"
 #include "piola/mesh/reading/splitting.hpp"
 #include "piola/petsc/errors.hpp"
 
@@ -161,6 +162,34 @@ NamedData values_for(const ViewComponent& component, const std::vector<std::size
   return result;
 }
 
+/// Pairs the vertices of a periodic copy that Gmsh left unpaired, as it does those inside a transfinite surface. Each
+/// gets the one point that the link's affine map takes onto it. Returns whether all are paired.
+bool pair_by_position(const MeshFile& file, const std::vector<double>& affine, std::vector<PetscInt> vertices,
+                      PeriodicLink& link) {
+  Box box;
+  for (const PetscInt vertex : vertices) box.add(file.points[vertex]);
+  std::ranges::sort(vertices);
+  vertices.erase(std::ranges::unique(vertices).begin(), vertices.end());
+  std::erase_if(vertices, [&](PetscInt vertex) {
+    return std::ranges::binary_search(link.points, vertex, {}, &std::pair<PetscInt, PetscInt>::first);
+  });
+  if (vertices.empty()) return true;
+  if (affine.size() < 12) return false;
+
+  std::vector<Point> images;
+  images.reserve(file.points.size());
+  for (const Point& x : file.points) images.push_back(link.linear_map * x + Point{affine[3], affine[7], affine[11]});
+  const PointTree tree(images);
+  std::vector<std::size_t> found;
+  for (const PetscInt vertex : vertices) {
+    tree.find_in_box(Box{file.points[vertex], file.points[vertex]}.widened(1e-7 * norm(box.extent())), found);
+    if (found.size() != 1) return false;
+    link.points.emplace_back(vertex, static_cast<PetscInt>(found.front()));
+  }
+  std::ranges::sort(link.points);
+  return true;
+}
+
 /// Takes the model's entities into a MeshFile.
 class ModelReader {
  public:
@@ -260,9 +289,7 @@ class ModelReader {
     }
     std::ranges::sort(link.points);
     for (int i = 0; i < 9 && affine.size() >= 12; ++i) link.linear_map[i / 3][i % 3] = affine[i / 3 * 4 + i % 3];
-    link.is_complete = std::ranges::all_of(vertices, [&](PetscInt vertex) {
-      return std::ranges::binary_search(link.points, vertex, {}, &std::pair<PetscInt, PetscInt>::first);
-    });
+    link.is_complete = pair_by_position(file_, affine, vertices, link);
   }
 
   MeshFile& file_;
