@@ -18,6 +18,7 @@
 #include "piola/solver/simulation.hpp"
 #include "piola/system/conditions/constraints.hpp"
 #include "piola/system/states/transfer.hpp"
+#include "piola/system/terms/surfaces.hpp"
 
 namespace piola {
 namespace {
@@ -42,6 +43,15 @@ auto failing_if_interrupted(const Recorder& recorder, const Work& work) try {
 } catch (const Interrupted& interrupted) {
   throw solver_error(fmt::format("Stopped by {}: {}. Run it again with more time.",
                                  recorder.stop_reason().value_or("a signal"), interrupted.what()));
+}
+
+/// Collective. A support's formulas are judged where they are sampled, which -check would never reach.
+void check_supports(const Model& model) {
+  collectively(model.mesh.comm, [&] {
+    for (const Side& side : model.sides) {
+      if (side.region == Region::solid) support_laws(model, side);
+    }
+  });
 }
 
 /// For -check: throws an input error if the run that -initial_from names does not fit the model.
@@ -91,6 +101,7 @@ void run_case(MPI_Comm comm, const Options& options, FailureHandler& failures, c
   Model model(setup, mesh);
   if (setup.time.steady) check_solid_is_held(model, Regime::steady);
   if (setup.prestress_pressure) check_solid_is_held(model, Regime::prestress);
+  check_supports(model);
   Recorder recorder(model, options);
   say(comm, summary_text(model));
   if (setup.check_only) return check_earlier_state(model);

@@ -21,10 +21,11 @@ LOOP = (
 @TRACES_AND_RANKS
 @pytest.mark.parametrize("time", ["-ts_type bdf -ts_dt 0.2 -ts_max_steps 3", "-steady"])
 def test_a_windkessel_written_out_equals_the_built_in_one(piola, traces, ranks, time):
-    case = f"{SQUARE} {FLUID} {SOLID} {traces} {time} -bc_flowrate_left 0.5+t -bc_clamp right -snes_rtol 1e-12"
-    case += " -flux_out top -probe_a 0.5,0.5"
-    built_in = piola(case, "-bc_windkessel_top 0.2,0.1,0.5,0.3").history
-    written = piola(case, "-bc_pressure_top pc+0.2*out_q -ode_pc (out_q-pc/0.5)/0.1 -ode_pc_initial 0.3", ranks=ranks)
+    case = f"{SQUARE} {FLUID} {SOLID} {traces} {time} -bc_flowrate_top 0.5+t -bc_clamp right -snes_rtol 1e-12"
+    # The outlet has no facet of the solid, which a -bc_pressure would load too.
+    case += " -flux_out left -probe_a 0.5,0.5"
+    built_in = piola(case, "-bc_windkessel_left 0.2,0.1,0.5,0.3").history
+    written = piola(case, "-bc_pressure_left pc+0.2*out_q -ode_pc (out_q-pc/0.5)/0.1 -ode_pc_initial 0.3", ranks=ranks)
     assert_same(written.history, built_in, 1e-9, ("energy", "a_dx", "out_q", "out_p"))
 
 
