@@ -1,7 +1,8 @@
 """Runs the program, and reads what a run cost."""
 
-import math
 import re
+import resource
+import shutil
 import tempfile
 import time
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ class Cost:
     log: str
     history: dict
     seconds: float
+    cpu_seconds: float  # of all ranks
 
     def number(self, pattern):
         return float(re.search(pattern, self.log, re.MULTILINE)[1])
@@ -32,13 +34,6 @@ class Cost:
     def cells(self):
         return sum(map(int, re.findall(r"^  (?:fluid|solid) +(\d+) cells", self.log, re.MULTILINE)))
 
-    @property
-    def iterations(self):
-        """Linear ones a Newton step, in the last time step; None if the solver failed."""
-        if self.status != 0:
-            return None
-        return math.ceil(self.history["linear_its"][-1] / self.history["newton_its"][-1])
-
     def memory(self, which="total"):
         """The peak in bytes: the `total` of all ranks, or the `max` of one."""
         return self.number(rf"^Maximum .* process memory:.*{which} +(\S+)")
@@ -49,17 +44,24 @@ class Cost:
         return int(row[1]), float(row[2]), float(row[3])
 
 
-def measure(*arguments, ranks=1, events=None):
-    """With `events`, -log_view writes each rank's counts to that file instead of the log."""
+def children_cpu_seconds():
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+
+def measure(*arguments, ranks=1, events=None, program=None, output=None):
+    """With `events`, -log_view writes each rank's counts to that file. `output` keeps the results in that folder."""
     view = f"-log_view :{events}:ascii_csv" if events else "-log_view"
     with tempfile.TemporaryDirectory() as folder:
-        start = time.monotonic()
-        process = Program(Path(folder)).start(*arguments, "-output_interval 0 -memory_view", view, ranks=ranks)
+        output = output or Path(folder) / "output"
+        shutil.rmtree(output, ignore_errors=True)
+        start, cpu_start = time.monotonic(), children_cpu_seconds()
+        options = ("-output_interval 0 -memory_view -output_dir", output, view, *arguments)
+        process = Program(Path(folder), program).start(*options, ranks=ranks)
         log, errors = process.communicate()
-        seconds = time.monotonic() - start
         if process.returncode not in (0, 3):
             raise RuntimeError(f"{process.args}: {errors}")
-        return Cost(process.returncode, log, read_history(Path(folder) / "output"), seconds)
+        history = read_history(output)
+        return Cost(process.returncode, log, history, time.monotonic() - start, children_cpu_seconds() - cpu_start)
 
 
 class Table:

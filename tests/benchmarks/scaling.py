@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from benchmarks.measure import RESULTS, Table, measure
-from benchmarks.preconditioners import ONE_STEP, tube
+from benchmarks.preconditioners import CLUSTER, ONE_STEP, most_iterations, tube
 from benchmarks.vessel_mesh import Vessel, write_mesh
 
 # What stands for a rank's work in each phase: an event of -log_view, and its column.
@@ -39,7 +39,7 @@ def scaling():
             # The tube is refined n times in every direction, and through its wall too.
             write_mesh(mesh, Vessel(lambda z: 0.005, 0.001, lambda s: 0.02 * s, 1), 2 * n, 10 * n, 3 * n, layers=n)
             case = f"{tube()} -mesh {mesh} -order {order} -traces {traces} -ts_dt 1e-3 -probe_wall 0.005,0,0.01"
-            cost = measure(case, ONE_STEP, "-options_file cluster.opts", ranks=n**3, events=log)
+            cost = measure(case, ONE_STEP, CLUSTER, ranks=n**3, events=log)
             events = read_events(log)
             iterations = events["KSPGMRESOrthog", "Count"][0]
             messages, reductions = (
@@ -49,5 +49,5 @@ def scaling():
             loads = [f"{events[phase].max() / events[phase].mean():.2f}" for phase in PHASES.values()]
             memory = round(cost.memory("max") / 1e6)
             table.add(
-                traces, n**3, cost.unknowns, cost.iterations, round(messages), f"{reductions:.1f}", memory, *loads
+                traces, n**3, cost.unknowns, most_iterations(cost), round(messages), f"{reductions:.1f}", memory, *loads
             )

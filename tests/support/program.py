@@ -49,12 +49,13 @@ class Run:
 class Program:
     """The program in a working folder. Calling it runs it to the end and checks its exit status."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, executable=None):
         self.folder = folder
+        self.executable = executable or EXECUTABLE
 
     def start(self, *arguments, ranks=1):
         return subprocess.Popen(
-            [*launcher(ranks), str(EXECUTABLE), *split(arguments)],
+            [*launcher(ranks), str(self.executable), *split(arguments)],
             cwd=self.folder,
             env=environment(),
             stdin=subprocess.DEVNULL,

@@ -54,7 +54,7 @@ std::vector<OptionSection> solver_options() {
          "solid,mesh,fluid"},
         {"pc_frontal_precision", "single|double", "how -pc_type frontal stores its factor",
          "double, if you name the type"},
-        {"pc_pieces_cells", "N", "cells in each direct solve of the smoother -pc_type pieces", "100"},
+        {"pc_pieces_cells", "N", "cells in each direct solve of the smoother -pc_type pieces", "80"},
         {"pc_asm_subdomain_size", "N", "rows in each subdomain of -pc_asm_dm_subdomains", "4000"},
         {"mat_type", "view|aij", "a split's blocks: read in place where the solver can, or copied", "view"},
         {"snes_rtol", "X", "relative tolerance of Newton's method", "1e-6; steady 1e-10"},

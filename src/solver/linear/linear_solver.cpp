@@ -45,6 +45,28 @@ bool lacks_memory(PC pc) {
   return cause == PC_FACTOR_OUTMEMORY || code == -17 || code == -19 || code == -20;
 }
 
+/// Resets each PCBDDC in a tree that has been set up. Given new entries, that of PETSc 3.18 drops most of its
+/// constraints, and crashes if the size of its coarse problem changes too much.
+void reset_bddc(PC pc) {
+  PCType type = nullptr;
+  check(PCGetType(pc, &type));
+  if (std::string_view(type) == PCBDDC) {
+    // After PCReset it crashes too.
+    check(PCSetType(pc, PCNONE));
+    check(PCSetFromOptions(pc));
+  }
+  if (std::string_view(type) != PCFIELDSPLIT) return;
+  PetscInt count = 0;
+  KSP* solvers = nullptr;
+  check(PCFieldSplitGetSubKSP(pc, &count, &solvers));
+  const std::vector<KSP> splits(solvers, solvers + count);
+  check(PetscFree(solvers));
+  for (KSP split : splits) {
+    check(KSPGetPC(split, &pc));
+    reset_bddc(pc);
+  }
+}
+
 }  // namespace
 
 LinearSolver::LinearSolver(Equations& equations, SNES snes, bool exact)
@@ -68,6 +90,7 @@ LinearSolver::LinearSolver(Equations& equations, SNES snes, bool exact)
 
 bool LinearSolver::create_krylov() {
   krylov_.reset();
+  has_solved_ = bddc_is_stale_ = false;
   settings_.reset();
   // Planning may ask for the matrices of blocks and levels, which a view gives without copies.
   if (!solves_directly(model_)) view_ = create_block_view(jacobian_.condensed(), false);
@@ -142,6 +165,7 @@ void LinearSolver::take_over(KSP outer) {
 
 void LinearSolver::update(Vec state, double lead) {
   jacobian_.update(state, lead);
+  bddc_is_stale_ = plan_.bddc != nullptr && has_solved_;
   if (krylov_ == nullptr && !create_krylov()) jacobian_.update(state, lead);
   set_operators();
   assemble(shell_);
@@ -157,6 +181,7 @@ PetscInt LinearSolver::solve(Vec right_side, Vec solution) {
     PetscInt iterations = 0;
     pass_on_settings();
     check(KSPSolve(krylov_, right_side_, traces_));
+    has_solved_ = true;
     check(KSPGetConvergedReason(krylov_, &reason));
     check(KSPGetIterationNumber(krylov_, &iterations));
     total = plan_.direct ? iterations : total + iterations;
@@ -195,6 +220,13 @@ void LinearSolver::pass_on_settings() {
   check(SNESKSPGetUseEW(snes_, &eisenstat_walker));
   check(KSPGetTolerances(outer, &outer_tolerance, nullptr, nullptr, nullptr));
   if (!find_option("ksp_reuse_preconditioner")) check(KSPSetReusePreconditioner(krylov_, reuse));
+  check(KSPGetReusePreconditioner(krylov_, &reuse));
+  if (reuse == PETSC_FALSE && std::exchange(bddc_is_stale_, false)) {
+    PC pc = nullptr;
+    check(KSPGetPC(krylov_, &pc));
+    reset_bddc(pc);
+    set_operators();
+  }
 
   PetscReal relative = 0;
   PetscReal absolute = 0;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "piola/input/case/solid_formulas.hpp"
 #include "piola/mesh/cell_map.hpp"
 #include "piola/petsc/arrays.hpp"
 #include "piola/petsc/collective.hpp"
@@ -115,19 +116,22 @@ SolveFailure fold_failure(const Model& model, const Point& place, Region region)
 
 std::optional<SolveFailure> fold_at_nodes(const Equations& equations) {
   const Model& model = equations.model();
-  if (!model.moving) return std::nullopt;
   const SamplePoints nodes = node_points(model.size.dim, model.size.order);
   std::vector<double> displacements(model.size.cell_vector);
-  std::vector<double> centres;
-  for (const PetscInt cell : model.fluid_cells) {
-    gather(equations.current().values, model.layout.closure(cell).last(displacements.size()), displacements.data());
+  std::vector<double> found;  // a cell's centre and its region
+  for (PetscInt cell = 0; cell < std::ssize(model.mesh.cells) && found.empty(); ++cell) {
+    const Region region = model.mesh.cells[cell].region;
+    if (region == Region::fluid ? !model.moving : model.solid(cell).formulas->law->traits.is_linear) continue;
+    const std::span<const PetscInt> closure = model.layout.closure(cell);
+    const std::size_t first = region == Region::fluid ? model.size.mesh : closure.size() / 2;
+    gather(equations.current().values, closure.subspan(first, displacements.size()), displacements.data());
     if (least_volume_ratio(model.size.dim, nodes, model.mesh.cell_nodes(cell), displacements) > 0) continue;
     const Point centre = model.centre(cell);
-    centres = {centre[0], centre[1], centre[2]};
-    break;
+    found = {centre[0], centre[1], centre[2], static_cast<double>(region)};
   }
-  if (!on_any_rank(model.mesh.comm, !centres.empty())) return std::nullopt;
-  return fold_failure(model, load_point(gather_everywhere(model.mesh.comm, centres).data(), 3), Region::fluid);
+  if (!on_any_rank(model.mesh.comm, !found.empty())) return std::nullopt;
+  found = gather_everywhere(model.mesh.comm, found);
+  return fold_failure(model, load_point(found.data(), 3), static_cast<Region>(found[3]));
 }
 
 SolveFailure round_off_failure(std::string event) {

@@ -54,7 +54,7 @@ Jacobian::Jacobian(Equations& equations, bool single)
   for (Condensed& cell : cells_) {
     cell.response = {cell.own, static_cast<int>(cell.columns.size()), rounds(cell)};
     cell.divergence = {rounds(cell) ? pressures : 0, cell.own, false};
-    cell.correction = {cell.own, cell.divergence.rows(), false};
+    cell.correction = {cell.own, cell.divergence.rows(), true};
     stored_count_ += cell.inverse.size() + cell.coupling.size() + cell.response.size();
   }
 }

@@ -63,6 +63,7 @@ class LinearSolver {
   std::optional<ScopedDefaults> settings_;  ///< the plan's, where PETSc reads them
   PetscReal start_ = HUGE_VAL;              ///< the norm of the right side, in an iterative solve
   bool factor_is_new_ = false;
+  bool has_solved_ = false, bddc_is_stale_ = false;
   bool own_tolerance_;
   double good_enough_ = 0;
   Owned<Mat> shell_;

@@ -24,8 +24,8 @@ struct SolveFailure {
 /// From LinearSolver::failure.
 SolveFailure linear_failure(const std::string& text, bool is_final);
 SolveFailure fold_failure(const Model& model, const Point& place, Region region);
-/// A fluid cell that is inverted at a node, in the state of the last residual. The residual itself sees a fold only
-/// once it has reached a quadrature point.
+/// A cell of the fluid or of a nonlinear solid that is inverted at a node, in the state of the last residual. The
+/// residual itself sees a fold only at the quadrature points, and in the solid only in the weak gradient.
 std::optional<SolveFailure> fold_at_nodes(const Equations& equations);
 /// `event` says what round-off has done.
 SolveFailure round_off_failure(std::string event);

@@ -6,7 +6,7 @@
 
 namespace piola {
 
-inline constexpr int usual_piece_cells = 100;
+inline constexpr int usual_piece_cells = 80;
 
 /// Collective. Cuts this rank's cells into compact pieces of about `cells` each, by METIS. Returns for each piece the
 /// global numbers, ascending, of the rows of a space of traces that lie on its cells. Neighbouring pieces share the
