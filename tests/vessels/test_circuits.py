@@ -38,9 +38,10 @@ def test_a_coronary_outlet(piola, dim, unit):
     pa, pm = np.linalg.solve(matrix, [1, omega * cim * squeeze])
     history = piola(
         DUCTS[dim],
-        f"-bc_flowrate_left sin(2*pi*t) -define_pm vm/{cim}+{squeeze.imag}*cos(2*pi*t) -bc_pressure_right pa+{arterial}*out_q",
+        f"-bc_flowrate_left sin(2*pi*t) -define_pm vm/{cim}+{squeeze.imag}*cos(2*pi*t)",
+        f"-bc_pressure_right pa+{arterial}*out_q -ts_type bdf -ts_dt 0.01 -ts_max_time 0.6",
         f"-ode_pa (out_q-(pa-pm)/{micro})/{ca} -ode_vm (pa-pm)/{micro}-pm/{venous}",
-        f"-ode_pa_initial {pa.imag} -ode_vm_initial {cim * (pm - squeeze).imag} -ts_type bdf -ts_dt 0.01 -ts_max_time 0.6",
+        f"-ode_pa_initial {pa.imag} -ode_vm_initial {cim * (pm - squeeze).imag}",
     ).history
     expected = ((pa + arterial) * np.exp(omega * history["time"][1:])).imag
     assert_allclose(history["out_p"][1:], expected, atol=3e-3 * np.abs(expected).max())
