@@ -48,6 +48,18 @@ std::vector<Point> held_directions(const Side& side, const std::vector<SurfaceLa
   return directions;
 }
 
+/// A generous bound on the angle between a curved facet's normal and that of the surface which it approximates. It is
+/// of second order in the angle through which the normal turns on the facet.
+double curved_normal_error(const Model& model, const Side& side) {
+  const auto normal = [&, dim = model.size.dim](int q) {
+    const Point area = area_vector(tangents(model.tables.trace, q, side.nodes.data(), dim), dim);
+    return (1 / norm(area)) * area;
+  };
+  double turn = 0;
+  for (int q = 1; q < model.tables.trace.size(); ++q) turn = std::max(turn, norm(normal(q) - normal(0)));
+  return turn * turn / 10;
+}
+
 /// Collective. The centre of the solid's connected part `name`, if it has a free rigid-body motion.
 std::optional<Point> loose_part(const Model& model, const std::vector<PetscInt>& names, PetscInt name) {
   const int dim = model.size.dim;
@@ -85,10 +97,13 @@ std::optional<Point> loose_part(const Model& model, const std::vector<PetscInt>&
       if (side.region != Region::solid || names[side.cell] != name || !side.rule->holds_solid()) continue;
       if (side.rule->dirichlet == nullptr) error = std::max(error, model.normal_error(side));
       const std::vector<SurfaceLaw> supports = support_laws(model, side);
+      const double slack = side.rule->dirichlet == nullptr ? curved_normal_error(model, side) : 0;
       SurfacePoint at;
       for (; at.number < model.tables.trace.size(); ++at.number) {
         at.initial_position = interpolate(model.tables.trace, at.number, side.nodes.data(), dim);
         at.area = at.initial_area = area_vector(tangents(model.tables.trace, at.number, side.nodes.data(), dim), dim);
+        // What the normals' error alone resists is not held: a shaft turns freely in a round bearing.
+        for (int i = 0; i < dim; ++i) hold(at.initial_position, identity_tensor[i], -slack * slack);
         for (const Point& direction : held_directions(side, supports, at, dim)) {
           if (norm(direction) > 0) hold(at.initial_position, (1 / norm(direction)) * direction, 1);
         }
