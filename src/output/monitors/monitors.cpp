@@ -7,6 +7,7 @@
 #include "piola/input/text.hpp"
 #include "piola/petsc/collective.hpp"
 #include "piola/petsc/errors.hpp"
+#include "piola/system/properties/solid_properties.hpp"
 
 namespace piola {
 namespace {
@@ -16,6 +17,8 @@ constexpr double low_ratio = 0.2;
 /// So is one below `falling_ratio` that would reach 0 within `steps_of_warning` steps at its present rate.
 constexpr double falling_ratio = 0.5;
 constexpr double steps_of_warning = 5;
+/// The Solution::trace_gap above which a solid cell is reported.
+constexpr double wide_gap = 0.05;
 
 /// The group sets of a -reaction_NAME. Throws an input error if none of them supports the solid.
 std::vector<bool> supported_sets(const Model& model, const GroupNames& groups) {
@@ -115,6 +118,30 @@ void Monitors::warn_of_compression(Region region, const Compression& compression
                                      position_text(model_.size.dim, load_point(centres.data(), 3)), state, advice));
 }
 
+// Only the penalty keeps a cell from turning against its neighbours. A nonlinear law under compression gains energy by
+// such a turn, so where the stress outweighs the penalty the cells buckle in a way that the body would not.
+void Monitors::warn_of_gap(const Solution& solution) {
+  if (warned_of_gap_ || !model_.has_solid() || model_.setup.traces != Traces::facet) return;
+  std::array<double, 4> widest{};  // the gap, and the cell's centre
+  for (PetscInt number = 0; number < std::ssize(model_.solid_cells); ++number) {
+    if (model_.solid_properties->law(number).traits.is_linear) continue;
+    const double gap = solution.trace_gap(model_.solid_cells[number]);
+    if (gap <= widest[0]) continue;
+    widest[0] = gap;
+    store_point(model_.centre(model_.solid_cells[number]), &widest[1], 3);
+  }
+  const double gap = global_max(model_.mesh.comm, widest[0]);
+  if (!(gap > wide_gap)) return;
+  warned_of_gap_ = true;
+  const std::vector<double> found =
+      gather_everywhere(model_.mesh.comm, std::span(widest).last(widest[0] == gap ? 3 : 0));
+  warn(model_.mesh.comm,
+       fmt::format("at t = {:.6g} the solid cell that began at {} has come apart from its facets by {:.0f} % of its "
+                   "size, so the strain there is wrong. Under strong compression facet traces buckle falsely: use "
+                   "-traces continuous, or four times the -stabilization. Otherwise refine the mesh there.",
+                   solution.time(), position_text(model_.size.dim, load_point(found.data(), 3)), 100 * gap));
+}
+
 std::vector<double> Monitors::row(const Solution& solution, const StepReport& report, double cycle_change) {
   const int dim = model_.size.dim;
   const Health health = measures_.health(solution, report.dt);
@@ -122,6 +149,7 @@ std::vector<double> Monitors::row(const Solution& solution, const StepReport& re
   warn_of_long_step(health, solution.time());
   warn_of_compression(Region::fluid, in_fluid, solution.time());
   warn_of_compression(Region::solid, in_solid, solution.time());
+  warn_of_gap(solution);
   std::vector<double> row{static_cast<double>(report.step),
                           solution.time(),
                           report.dt,

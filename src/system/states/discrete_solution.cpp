@@ -102,6 +102,24 @@ void DiscreteSolution::node_displacements(PetscInt cell, std::span<double> displ
   gather(state_.values, model_->layout.closure(cell).subspan(first, size.cell_vector), displacements.data());
 }
 
+double DiscreteSolution::trace_gap(PetscInt cell) const {
+  const CellSizes& size = model_->size;
+  const PetscInt* own = &model_->layout.closure(cell)[size.solid];
+  const PetscInt* trace = own + size.cell_vector;
+  double largest = 0;
+  for (int f = 0; f < size.facets; ++f) {
+    double square = 0;
+    for (int n = 0; n < size.trace_nodes; ++n, trace += size.dim) {
+      const PetscInt* node = own + model_->tables.on_side[f][n] * size.dim;
+      Point gap{};
+      for (int i = 0; i < size.dim; ++i) gap[i] = state_.values[trace[i]] - state_.values[node[i]];
+      square = std::max(square, dot(gap, gap));
+    }
+    largest = std::max(largest, std::sqrt(square) * model_->tables.inverse_diameter(model_->nodes(cell), f));
+  }
+  return largest;
+}
+
 void DiscreteSolution::set_traces(PetscInt cell, int facet, const double* basis, FacetValues& value) const {
   const CellSizes& size = model_->size;
   const std::span<const PetscInt> closure = model_->layout.closure(cell);

@@ -17,7 +17,8 @@ class Monitors {
   explicit Monitors(const Model& model);
 
   [[nodiscard]] const std::vector<std::string>& columns() const { return columns_; }
-  /// One value for each of `columns`. Warns once of a step above the stability bound, and of a cell near inversion.
+  /// One value for each of `columns`. Warns once of a step above the stability bound, of a cell near inversion,
+  /// and of solid cells that come apart.
   std::vector<double> row(const Solution& solution, const StepReport& report, double cycle_change);
   /// Not collective. The values of a row that the user asked for, with a line for each probe, force and so on.
   [[nodiscard]] std::vector<std::string> results_text(const std::vector<double>& row) const;
@@ -34,6 +35,7 @@ class Monitors {
   void add_result(const char* kind, const std::string& name, const std::vector<std::string>& suffixes);
   void warn_of_long_step(const Health& health, double time);
   void warn_of_compression(Region region, const Compression& compression, double time);
+  void warn_of_gap(const Solution& solution);
 
   const Model& model_;
   Measures measures_;
@@ -43,6 +45,7 @@ class Monitors {
   std::vector<std::string> columns_;
   std::vector<Result> results_;
   bool warned_of_step_ = false;
+  bool warned_of_gap_ = false;
   std::array<double, 2> warn_below_;    ///< by Region, the ratio of volumes for the next warning
   std::array<double, 2> last_ratio_{};  ///< by Region, the least ratio in the row before; 0 before the first
 };

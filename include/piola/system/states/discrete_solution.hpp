@@ -19,6 +19,7 @@ class DiscreteSolution final : public Solution {
   void sample(PetscInt cell, const SamplePoints& points, std::span<PointValues> values) const override;
   void sample_motion(PetscInt cell, const SamplePoints& points, std::span<PointValues> values) const override;
   void node_displacements(PetscInt cell, std::span<double> displacements) const override;
+  [[nodiscard]] double trace_gap(PetscInt cell) const override;
   void sample_facet(PetscInt cell, int facet, const SamplePoints& points, std::span<FacetValues> values) const override;
   void sample_traces(PetscInt cell, int facet, const SamplePoints& points,
                      std::span<FacetValues> values) const override;

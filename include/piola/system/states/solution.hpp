@@ -27,6 +27,8 @@ class Solution {
   /// The displacement of a cell's nodes, laid out like Mesh::cell_nodes: the mesh's in the fluid, the body's in the
   /// solid.
   virtual void node_displacements(PetscInt cell, std::span<double> displacements) const = 0;
+  /// The largest distance between a solid cell and its traces, over the facet's longest edge. It is an error of strain.
+  [[nodiscard]] virtual double trace_gap(PetscInt /*cell*/) const { return 0; }
   /// The traces and the numerical flux on one facet of a fluid cell. `points` lie on that facet of the unit simplex.
   virtual void sample_facet(PetscInt cell, int facet, const SamplePoints& points,
                             std::span<FacetValues> values) const = 0;
