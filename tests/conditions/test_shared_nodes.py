@@ -11,6 +11,7 @@ from support.small_cases import CUBE, FLUID, ONLY_FLUID, ONLY_SOLID, SOLID, SQUA
 CONTINUOUS = "-traces continuous"
 
 
+@pytest.mark.long
 def test_half_a_channel_is_exact(piola):
     case = "-bc_flowrate_left 2/3 -bc_slip bottom -bc_traction_right 0,-0.2*y -steady -probe_a 0.3,0.6 -flux_out right"
     run = piola(SQUARE, ONLY_FLUID, CONTINUOUS, case, ranks=3)
@@ -32,16 +33,22 @@ def test_inlets_that_meet_keep_their_rates(piola):
     assert last(run, "a_q", "b_q") == pytest.approx([-1, -2], rel=1e-13)
 
 
+MOVING_RIM = (
+    f"{vessels.mesh('channel')} {FLUID} {SOLID} {CONTINUOUS} -bc_slip planes -bc_support_outside 10,0"
+    " -solid_force 40,0 -bc_flowrate_inlet 1 -bc_windkessel_outlet 0,0,2 -flux_in inlet -probe_a 0,1"
+    " -ts_dt 0.2 -ts_max_steps 2 -snes_rtol 1e-12 -output_interval 0"
+)
+
+
 def test_an_inlet_keeps_its_rate_while_the_solid_moves_its_rim(piola):
-    case = (
-        f"{vessels.mesh('channel')} {FLUID} {SOLID} {CONTINUOUS} -bc_slip planes -bc_support_outside 10,0"
-        " -solid_force 20,0 -bc_flowrate_inlet 1 -bc_windkessel_outlet 0,0,2 -flux_in inlet -probe_a 0,1"
-        " -ts_dt 0.2 -ts_max_steps 2 -snes_rtol 1e-12 -output_interval 0"
-    )
-    history = piola(case).history
+    history = piola(MOVING_RIM).history
     assert history["a_dx"][-1] > 0.05
     assert_allclose(history["in_q"][1:], -1, rtol=1e-10)
-    assert_same(piola(case, ranks=3).history, history, 1e-9, ("energy", "a_dx", "in_p"))
+
+
+@pytest.mark.long
+def test_a_moving_rim_is_the_same_on_several_ranks(piola):
+    assert_same(piola(MOVING_RIM, ranks=3).history, piola(MOVING_RIM).history, 1e-9, ("energy", "a_dx", "in_p"))
 
 
 def test_the_mesh_follows_the_solid_where_it_meets_a_wall(piola):
@@ -53,6 +60,7 @@ def test_the_mesh_follows_the_solid_where_it_meets_a_wall(piola):
     assert frame["points"][vessels.points_of(frame, 0), 1].max() == pytest.approx(1 + rise, abs=0.1 * rise)
 
 
+@pytest.mark.long
 def test_slip_planes_meet_at_edges_and_corners(piola):
     case = "-bc_slip left,bottom,back -bc_traction_right 4,0,0 -steady -probe_a 1,1,1"
     run = piola(CUBE, ONLY_SOLID, CONTINUOUS, case, ranks=3)
@@ -69,6 +77,7 @@ def test_slip_planes_that_meet_at_a_sharp_angle_hold_their_edge(piola, tmp_path)
     assert last(run, "a_dx", "a_dy") == pytest.approx([-0.1, -0.02])
 
 
+@pytest.mark.long
 def test_an_inlet_without_a_node_of_its_own_is_refused(piola):
     case = "-mesh_size_factor 1 -order 1 -bc_flowrate_left 1 -bc_pressure_right 0 -steady"
     assert "all nodes of this inlet lie on its rim" in piola(SQUARE, ONLY_FLUID, CONTINUOUS, case, status=2).stderr

@@ -3,15 +3,14 @@
 import numpy as np
 import pytest
 
-from support.conditions import TRACES, TRACES_AND_RANKS, last
-from support.solids import own_mesh
+from support.conditions import last
+from support.solids import CONTINUOUS, FACET, TRACES, cases, own_mesh
 from support.vessels import vector
 
 WATER = "-fluid_density 1000 -fluid_viscosity 1e-3 -output_interval 0"
 
 
-@pytest.mark.parametrize("dim", [2, 3])
-@TRACES_AND_RANKS
+@cases("dim, traces, ranks", [(2, FACET, 1)], [(3, FACET, 1), (2, CONTINUOUS, 3), (3, CONTINUOUS, 3)])
 def test_a_water_column_on_a_soft_layer(piola, dim, traces, ranks):
     """Gravity is along x. The layer sinks under its own weight and the water's, which follows it down."""
     box = "-mesh square.geo -bc_slip top,bottom" if dim == 2 else "-mesh cube.geo -bc_slip top,bottom,back,front"
@@ -45,6 +44,7 @@ def test_a_neutrally_buoyant_body_stays_at_rest(piola, traces):
     assert np.abs(history["a_uy"][-1]) < 1e-6 * 9.81 * history["time"][-1]
 
 
+@pytest.mark.long
 def test_a_heavy_body_sinks_with_its_added_mass(piola):
     history = piola(DISC, "-solid_density 3000 -bc_slip rim -order 3").history
     added = 1000 * (1 + 0.25**2) / (1 - 0.25**2)

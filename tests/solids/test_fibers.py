@@ -5,8 +5,8 @@ import pytest
 from numpy.linalg import norm
 from numpy.testing import assert_allclose
 
-from support.conditions import TRACES, last
-from support.solids import block, helices, hgo, inflated_radii, stretches_under, tube
+from support.conditions import last
+from support.solids import CONTINUOUS, FACET, TRACES, block, cases, helices, hgo, inflated_radii, stretches_under, tube
 from support.vessels import points_of, read_frame, vector
 
 MATRIX = "-solid_model hgo -solid_mu 1 -solid_lambda 499"  # Poisson's ratio is 0.499
@@ -14,14 +14,10 @@ FIBERS = f"{MATRIX} -solid_fiber_k1 2 -solid_fiber_k2 1.5"
 PAIR = [(0.8, 0.6, 0), (0.8, -0.6, 0)]
 
 
-@pytest.mark.parametrize(
-    ("dim", "plane", "tractions", "kappa"),
-    [
-        (3, "strain", (2, 0, 0), 0),
-        (3, "strain", (2, 1.5, 0), 0.1),
-        (2, "strain", (2, 0, None), 0.2),
-        (2, "stress", (2, 1.5, 0), 0),
-    ],
+@cases(
+    "dim, plane, tractions, kappa",
+    [(3, "strain", (2, 1.5, 0), 0.1)],
+    [(3, "strain", (2, 0, 0), 0), (2, "strain", (2, 0, None), 0.2), (2, "stress", (2, 1.5, 0), 0)],
 )
 def test_uniaxial_and_biaxial_stretch(piola, dim, plane, tractions, kappa):
     run = piola(
@@ -34,6 +30,7 @@ def test_uniaxial_and_biaxial_stretch(piola, dim, plane, tractions, kappa):
     assert_allclose(last(run, *["a_dx", "a_dy", "a_dz"][:dim]), expected[:dim], rtol=1e-7)
 
 
+@pytest.mark.long
 def test_fibers_carry_no_compression(piola):
     case = f"{block(2)} {MATRIX} -bc_traction_right -0.5,0 -steady -order 1"
     fibrous = piola(case, FIBERS, "-solid_fiber_1 1,0")
@@ -53,9 +50,8 @@ DIRECTIONS = (
 )
 
 
-@pytest.mark.parametrize(
-    ("fibers", "traces", "ranks"), [(ANGLES, "-traces continuous", 2), (DIRECTIONS, "-traces facet", 1)]
-)
+@pytest.mark.long
+@pytest.mark.parametrize(("fibers", "traces", "ranks"), [(ANGLES, CONTINUOUS, 2), (DIRECTIONS, FACET, 1)])
 def test_inflation_and_extension_of_two_layers(piola, fibers, traces, ranks):
     ends = "-bc_slip planes -bc_displacement_ends free,free,0.1*z"
     run = piola(tube(3), TWO_LAYERS, fibers, traces, ends, ranks=ranks)
@@ -64,7 +60,7 @@ def test_inflation_and_extension_of_two_layers(piola, fibers, traces, ranks):
 
 @TRACES
 def test_a_2d_mesh_is_a_cross_section(piola, traces):
-    run = piola(tube(2), TWO_LAYERS, ANGLES, traces, "-bc_slip planes -order 3")
+    run = piola(tube(2), TWO_LAYERS, ANGLES, traces, "-bc_slip planes -order 3 -mesh_size_factor 0.5")
     assert_allclose(last(run, "inner_dx", "outer_dx"), inflated_radii(LAYERS, 1.5)[::2] - [1, 2], rtol=0.002)
 
 
@@ -82,13 +78,14 @@ def degrees_between(a, b):
 
 def test_the_frame_of_a_tube_comes_from_its_interface(piola):
     fluid = "-fluid_density 1 -fluid_viscosity 1 -bc_pressure_outlet 0 -bc_clamp ends"
-    points, first, second = fibers_at_rest(piola, f"{tube(3)} {fluid} -traces continuous")
+    points, first, second = fibers_at_rest(piola, f"{tube(3)} {fluid} -traces continuous -mesh_size_factor 0.5")
     around = np.cross([0, 0, 1], points)
     around /= norm(around, axis=1)[:, None]
     for family, side in (first, 1), (second, -1):
         assert degrees_between(family, around * np.cos(np.pi / 6) + [0, 0, side / 2]).max() < 0.5
 
 
+@pytest.mark.long
 def test_the_frame_follows_each_branch_of_a_fork_on_any_number_of_ranks(piola):
     artery = (
         "-mesh artery.geo -order 1 -traces continuous -fluid_regions none -bc_clamp ends -solid_fiber_surface interface"
@@ -106,10 +103,12 @@ def test_the_frame_follows_each_branch_of_a_fork_on_any_number_of_ranks(piola):
     assert_allclose(np.sort(np.abs(again[1]), axis=0), np.sort(np.abs(first), axis=0), atol=1e-6)
 
 
-@pytest.mark.parametrize(
-    ("options", "message"),
+@cases(
+    "options, message",
     [
         ("", "needs the directions of its fibres"),
+    ],
+    [
         ("-solid_fiber_1 1,0", "give 3 components"),
         ("-solid_fiber_1 'x < 0.5 ? 0 : 1, 0, 0'", "the direction is 0 at ("),
         ("-solid_fiber_1 1,0,0 -solid_fiber_angle 30", "conflicts with -solid_fiber_angle"),
@@ -122,6 +121,7 @@ def test_fibers_that_cannot_be_are_refused(piola, options, message):
     assert message in piola(block(3), FIBERS, options, "-steady -check", status=2).stderr
 
 
+@pytest.mark.long
 def test_directions_without_the_law_are_refused(piola):
     run = piola(block(2), "-solid_mu 1 -solid_lambda 1 -solid_fiber_angle 30 -steady", status=2)
     assert "no effect without -solid_model hgo" in run.stderr

@@ -4,19 +4,19 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from support.conditions import TRACES, TRACES_AND_RANKS, last
-from support.solids import block, tube
+from support.conditions import last
+from support.solids import CONTINUOUS, FACET, block, cases, tube
 from support.vessels import bisect, gauss, points_of, read_frame, vector
 
 
-@pytest.mark.parametrize("dim", [2, 3])
-@TRACES_AND_RANKS
+@cases("dim, traces, ranks", [(2, FACET, 1)], [(3, FACET, 1), (2, CONTINUOUS, 3), (3, CONTINUOUS, 3)])
 def test_a_graded_bar(piola, dim, traces, ranks):
     """The stress is uniform, so the strain is 1 / E."""
     pull = f"-solid_young 1+x -solid_poisson 0 -bc_traction_right {vector(dim, 1)} -order 3 -steady"
     assert last(piola(block(dim), traces, pull, ranks=ranks), "a_dx") == pytest.approx([np.log(2)], rel=1e-4)
 
 
+@pytest.mark.long
 def test_a_modulus_that_jumps_between_cells_gives_a_smooth_stress(piola):
     bar = "-solid_young 'x < 0.5 ? 2e11 : 2e5' -solid_poisson 0 -bc_traction_right 1e3,0 -steady -output_interval 1"
     run = piola(block(2), bar)
@@ -24,6 +24,7 @@ def test_a_modulus_that_jumps_between_cells_gives_a_smooth_stress(piola):
     assert_allclose(read_frame(run)["stress"][:, 0], 1e3, rtol=1e-5)
 
 
+@pytest.mark.long
 def test_a_graded_density_has_its_weight_and_its_inertia(piola):
     """The end of a hanging bar moves by the first moment of its weight over E. Pulled when free, it gains momentum."""
     bar = "-solid_young 1e4 -solid_poisson 0 -solid_density 1+x -order 3"
@@ -32,19 +33,22 @@ def test_a_graded_density_has_its_weight_and_its_inertia(piola):
     assert last(free, "a_ux") == pytest.approx([0.2 * 3 / 1.5], rel=1e-6)
 
 
-@pytest.mark.parametrize("dim", [2, 3])
-@TRACES
+@cases("dim, traces", [(3, CONTINUOUS)], [(3, FACET), (2, FACET), (2, CONTINUOUS)])
 def test_a_graded_thick_tube(piola, dim, traces):
-    """With moduli in proportion to r^2, the displacement is a sum of two powers of r."""
+    """With moduli in proportion to r^2, the displacement is a sum of two powers of r.
+
+    The pressure is small because it follows the surface, which the closed form leaves out.
+    """
     mu, lam = 1, 1.5
     powers = np.roots([1, 2, 2 * lam / (lam + 2 * mu) - 1])
     radial = [r ** (powers + 1) * ((lam + 2 * mu) * powers + lam) for r in (1, 2)]
-    factors = np.linalg.solve(radial, [-1, 0])
-    case = "-define_rr x^2+y^2 -solid_mu rr -solid_lambda 1.5*rr -bc_pressure_inside 1 -fluid_regions none -steady"
+    factors = np.linalg.solve(radial, [-1e-6, 0])
+    case = "-define_rr x^2+y^2 -solid_mu rr -solid_lambda 1.5*rr -bc_pressure_inside 1e-6 -fluid_regions none -steady"
     run = piola(tube(dim), traces, case, "-output_interval 0 -bc_slip", "planes,ends" if dim == 3 else "planes")
-    assert_allclose(last(run, "inner_dx", "outer_dx"), [factors @ r**powers for r in (1, 2)], rtol=0.01)
+    assert_allclose(last(run, "inner_dx", "outer_dx"), [factors @ r**powers for r in (1, 2)], rtol=0.003)
 
 
+@pytest.mark.long
 def test_a_graded_rubber_tube_does_not_lock(piola):
     radii, weights = gauss(1, 2)
 
@@ -82,14 +86,19 @@ def write_strip(path, cells=4):
     )
 
 
-@pytest.mark.parametrize(("young", "stretch"), [("1+grade", np.log(2)), ("column", (1 + 1 / 2 + 1 / 3 + 1 / 4) / 4)])
-def test_the_meshs_data_through_refinement_and_distribution(piola, tmp_path, young, stretch):
+@cases(
+    "young, stretch, ranks",
+    [("1+grade", np.log(2), 1)],
+    [("1+grade", np.log(2), 3), ("column", (1 + 1 / 2 + 1 / 3 + 1 / 4) / 4, 3)],
+)
+def test_the_meshs_data_through_refinement_and_distribution(piola, tmp_path, young, stretch, ranks):
     write_strip(tmp_path / "strip.msh")
     case = "-mesh strip.msh -mesh_refine 1 -solid_density 1 -solid_poisson 0 -bc_clamp left -bc_traction_right 1,0"
-    run = piola(case, "-steady -probe_a 1,0.5 -output_interval 0 -solid_young", young, ranks=3)
+    run = piola(case, "-steady -probe_a 1,0.5 -output_interval 0 -solid_young", young, ranks=ranks)
     assert last(run, "a_dx") == pytest.approx([stretch], rel=1e-5)
 
 
+@pytest.mark.long
 def test_the_stress_of_a_graded_body_in_the_frames(piola):
     run = piola(
         block(2), "-solid_young 1+y -solid_poisson 0 -bc_displacement_right 0.1,free -steady -output_interval 1"
@@ -99,10 +108,12 @@ def test_the_stress_of_a_graded_body_in_the_frames(piola):
     assert_allclose(frame["stress"][solid, 0], 0.1 * (1 + frame["points"][solid, 1]), rtol=1e-6)
 
 
-@pytest.mark.parametrize(
-    ("options", "message"),
+@cases(
+    "options, message",
     [
         ("-solid_young 0.6-x", "the value must be above 0. That is the value of 0.6-x at (0."),
+    ],
+    [
         ("-solid_poisson 0.25*2", "below 0.5. That is the value of 0.25*2."),
         ("-solid_young 1+t", "cannot change in time"),
         ("-solid_young 1+thickness", "thickness"),

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from support.conditions import TRACES_AND_RANKS, last
-from support.solids import block, own_mesh
+from support.conditions import last
+from support.solids import TRACES_AND_RANKS, block, cases, own_mesh
 from support.vessels import read_frame
 
 SHEET = "-solid_plane stress -steady"
 
 
-@pytest.mark.parametrize("law", ["linear", "stvk", "neohookean", "mooney_rivlin -solid_mooney_fraction 0.4"])
+@cases("law", ["neohookean"], ["linear", "stvk", "mooney_rivlin -solid_mooney_fraction 0.4"])
 def test_a_strip_is_a_bar_with_free_sides(piola, law):
     material = f"-solid_model {law} -solid_young 1 -solid_poisson 0.45 -order 1 -steady -output_interval 1"
     strip = piola(block(2), SHEET, material, "-bc_traction_right 0.4,0 -output_dir strip")
@@ -23,6 +23,7 @@ def test_a_strip_is_a_bar_with_free_sides(piola, law):
         assert_allclose(last(strip, *columns), [0.4, -0.45 * 0.4, 0.08], rtol=1e-10)
 
 
+@pytest.mark.long
 def test_a_rubber_strip_does_not_lock(piola):
     """Incompressible, it takes the traction mu (s - 1 / s^2) at the stretch s."""
     rubber = "-solid_model neohookean -solid_mu 1 -solid_lambda 1e7 -bc_traction_right 1.75,0"
@@ -40,5 +41,6 @@ def test_a_cantilever(piola, traces, ranks):
     assert last(run, "a_dy") == pytest.approx([deflection], rel=1e-8)
 
 
+@pytest.mark.long
 def test_it_is_refused_in_3d(piola):
     assert "the mesh is 3D" in piola(block(3), SHEET, "-solid_mu 1 -solid_lambda 1", status=2).stderr

@@ -5,9 +5,9 @@ import pytest
 from numpy.linalg import norm
 from numpy.testing import assert_allclose
 
-from support.conditions import TRACES_AND_RANKS, last
+from support.conditions import last
 from support.small_cases import assert_same
-from support.solids import helices, hgo, inflated_radii, neo_hookean, tube
+from support.solids import CONTINUOUS, FACET, cases, helices, hgo, inflated_radii, neo_hookean, tube
 from support.vessels import MESHES, points_of, read_frame
 
 FLUID = "-fluid_density 1 -fluid_viscosity 1"
@@ -33,11 +33,15 @@ def inflated_tube(folder, dim, law):
     return case, radii, pressure
 
 
-@pytest.mark.parametrize("law", LAWS)
-@TRACES_AND_RANKS
+@cases(
+    "law, traces, ranks",
+    [("hgo", FACET, 1)],
+    [("hgo", CONTINUOUS, 3), ("neohookean", FACET, 1), ("neohookean", CONTINUOUS, 3)],
+)
 def test_the_known_tube_is_recovered_and_stays_at_rest(piola, tmp_path, law, traces, ranks):
     case, radii, pressure = inflated_tube(tmp_path, 2, law)
-    frame = read_frame(piola(case, traces, "-bc_slip planes -order 3 -ts_dt 0.1 -ts_max_steps 2", ranks=ranks))
+    steps = "-bc_slip planes -order 3 -mesh_size_factor 0.5 -ts_dt 0.1 -ts_max_steps 2"
+    frame = read_frame(piola(case, traces, steps, ranks=ranks))
     assert np.abs(frame["displacement"]).max() < 1e-8
     assert_allclose(frame["pressure"][points_of(frame, 0)], pressure, rtol=1e-7)
     solid = points_of(frame, 1)
@@ -49,6 +53,7 @@ def test_the_known_tube_is_recovered_and_stays_at_rest(piola, tmp_path, law, tra
         assert_allclose(unloaded[on_circle], before, rtol=1e-3)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("law", "share"), [("neohookean", 0), ("hgo", 2)])
 def test_at_another_pressure_the_strain_counts_from_the_unloaded_shape(piola, tmp_path, law, share):
     case, radii, pressure = inflated_tube(tmp_path, 3, law)
@@ -65,6 +70,7 @@ PULSE = (
 )
 
 
+@pytest.mark.long
 def test_a_restart_finds_the_same_shape(piola):
     case = f"{PULSE} -solid_model neohookean -solid_viscosity 1 -solid_plane stress -unloaded_pressure 2"
     whole = piola(case, "-ts_max_steps 3").history
@@ -73,17 +79,20 @@ def test_a_restart_finds_the_same_shape(piola):
     assert_same(resumed, whole, 1e-6, ("energy", "inner_dx"))
 
 
+@pytest.mark.long
 def test_for_the_linear_law_it_is_the_prestress(piola):
     unloaded, prestressed = (piola(PULSE, f"-{name}_pressure 2 -ts_max_steps 1") for name in ("unloaded", "prestress"))
     assert_same(unloaded.history, prestressed.history, 1e-12, ("energy", "inner_dx"))
 
 
-@pytest.mark.parametrize(
-    ("options", "message"),
+@cases(
+    "options, message",
+    [
+        ("-bc_slip outside -bc_support_outside 0,1", "-unloaded_pressure: nothing holds the solid"),
+    ],
     [
         ("-prestress_pressure 1", "conflicts with -prestress_pressure"),
         ("-fluid_regions none", "-unloaded_pressure acts on the interface"),
-        ("-bc_slip outside -bc_support_outside 0,1", "-unloaded_pressure: nothing holds the solid"),
     ],
 )
 def test_what_cannot_work_is_refused(piola, options, message):

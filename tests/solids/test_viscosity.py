@@ -5,15 +5,16 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
-from support.conditions import TRACES_AND_RANKS, last
+from support.conditions import last
 from support.small_cases import JET, assert_same
-from support.solids import block
+from support.solids import TRACES_AND_RANKS, block
 from support.vessels import vector
 
 BAR = "-solid_young 4 -solid_poisson 0 -ts_type bdf"
 CREEP = f"{BAR} -solid_density 1e-9 -solid_viscosity 1 -order 1 -ts_dt 0.02 -ts_max_time 1"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("dim", "traces"), [(2, "facet"), (3, "continuous")])
 def test_creep_at_small_strain(piola, dim, traces):
     history = piola(block(dim), CREEP, f"-traces {traces} -bc_traction_right {vector(dim, 2)}").history
@@ -40,9 +41,12 @@ def test_the_decay_of_a_free_vibration(piola):
     frequency, times = np.sqrt(np.pi**2 - decay**2), history["time"]
     exact = np.exp(-decay * times) * (np.cos(frequency * times) + decay / frequency * np.sin(frequency * times))
     assert_allclose(1e6 * history["a_dx"], exact, atol=2e-3)
-    assert (np.diff(history["energy"][1:]) < 0).all()
+    # Nothing is dissipated at a turning point, so the energy is compared with the mode's, not with the step before.
+    speed = -np.exp(-decay * times) * np.pi**2 / frequency * np.sin(frequency * times)
+    assert_allclose(1e12 * history["energy"], (speed**2 + np.pi**2 * exact**2) / 4, rtol=5e-3)
 
 
+@pytest.mark.long
 def test_a_viscous_wall_with_iterative_solvers_and_across_a_restart(piola):
     case = f"{JET} -solid_viscosity 2+x -ts_type bdf -snes_rtol 1e-10"
     whole = piola(case, "-ts_max_steps 4").history

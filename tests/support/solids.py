@@ -1,6 +1,7 @@
 """What the tests of the solid laws share: small bodies, and solutions found from a law's energy alone."""
 
 import numpy as np
+import pytest
 from numpy.polynomial import Legendre
 from scipy.optimize import root
 
@@ -8,6 +9,17 @@ from support.program import ROOT
 from support.vessels import gauss, mesh, vector
 
 ONLY_SOLID = "-solid_regions all -fluid_regions none -solid_density 1"
+
+
+def cases(names, usual, long):
+    """Parameters of a test, of which the second list is left to the long run."""
+    marked = [pytest.param(*(case if isinstance(case, tuple) else [case]), marks=pytest.mark.long) for case in long]
+    return pytest.mark.parametrize(names, [*usual, *marked])
+
+
+FACET, CONTINUOUS = "-traces facet", "-traces continuous"
+TRACES = cases("traces", [FACET], [CONTINUOUS])
+TRACES_AND_RANKS = cases("traces, ranks", [(FACET, 1)], [(CONTINUOUS, 3)])
 
 
 def own_mesh(name):
@@ -53,19 +65,19 @@ def hgo(mu, lam, k1, k2, kappa, families):
 
 
 def gradient(function, x):
-    """By complex steps, so it is exact to round-off."""
-    return np.array([function(x + 1e-30j * unit).imag / 1e-30 for unit in np.eye(len(x))])
+    """By complex steps, so it is exact to round-off. `function` takes them all at once, one in each row."""
+    return function(x + 1e-30j * np.eye(len(x))).imag / 1e-30
 
 
-def stationary(potential, guess, steps=10):
+def stationary(potential, guess, steps=20):
     """Where `potential(x, share of the load)` is stationary, followed from no load to all of it."""
-    x = np.array(guess, dtype=float)
+    x = before = np.array(guess, dtype=float)
     for share in np.linspace(0, 1, steps + 1)[1:]:
 
         def forces(y, share=share):
             return gradient(lambda z: potential(z, share), y)
 
-        x = root(forces, x, tol=1e-13).x
+        x, before = root(forces, 2 * x - before, tol=1e-13).x, x
     assert np.abs(forces(x)).max() < 1e-8
     return x
 
@@ -76,7 +88,7 @@ def stretches_under(energy, tractions):
     loads = np.array([traction or 0 for traction in tractions])
 
     def potential(x, share):
-        return energy(np.where(free, x, 1)) - share * loads @ x + np.where(free, 0, (x - 1) ** 2).sum()
+        return energy(np.where(free, x, 1).T) - share * x @ loads + (x - 1) ** 2 @ ~free
 
     return stationary(potential, np.ones(3))
 
@@ -92,22 +104,23 @@ def inflated_radii(layers, pressure, extension=1, radii=(1, 1.5, 2)):
         parts.append((points, weights, np.array([slope(points) for slope in slopes]), values))
 
     def walk(x, share):
-        """The radii, and the stored energy. x has the inner displacement and each layer's radial strain."""
-        shifts, stored = [x[0]], 0
-        for energy, (points, weights, slopes, values), strain in zip(layers, parts, x[1:].reshape(2, -1), strict=True):
+        """The radii, and the stored energy. A row of x has the inner displacement and each layer's radial strain."""
+        shifts, stored = [x[:, :1]], 0
+        strains = np.hsplit(x[:, 1:], 2)
+        for energy, (points, weights, slopes, values), strain in zip(layers, parts, strains, strict=True):
             shift = shifts[-1] + strain @ values
-            stored += weights * points @ energy([1 + strain @ slopes, 1 + shift[:-1] / points, axial(share)])
-            shifts.append(shift[-1])
-        return np.add(radii, shifts), stored
+            stored += energy([1 + strain @ slopes, 1 + shift[:, :-1] / points, axial(share)]) @ (weights * points)
+            shifts.append(shift[:, -1:])
+        return radii + np.hstack(shifts), stored
 
     def axial(share):
         return 1 + share * (extension - 1)
 
     def potential(x, share):
         moved, stored = walk(x, share)
-        return stored - share * pressure * axial(share) * moved[0] ** 2 / 2
+        return stored - share * pressure * axial(share) * moved[:, 0] ** 2 / 2
 
-    return walk(stationary(potential, np.zeros(1 + 2 * degree), steps=4), 1)[0]
+    return walk(stationary(potential, np.zeros(1 + 2 * degree))[None], 1)[0][0]
 
 
 def helices(degrees):
