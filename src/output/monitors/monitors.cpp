@@ -17,8 +17,8 @@ constexpr double low_ratio = 0.2;
 /// So is one below `falling_ratio` that would reach 0 within `steps_of_warning` steps at its present rate.
 constexpr double falling_ratio = 0.5;
 constexpr double steps_of_warning = 5;
-/// The Solution::trace_gap above which a solid cell is reported.
-constexpr double wide_gap = 0.05;
+/// The Solution::trace_gap above which a solid cell is reported. A clamped corner at large strain has about 0.01.
+constexpr double wide_gap = 0.03;
 
 /// The group sets of a -reaction_NAME. Throws an input error if none of them supports the solid.
 std::vector<bool> supported_sets(const Model& model, const GroupNames& groups) {
