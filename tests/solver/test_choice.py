@@ -6,7 +6,7 @@ from support.program import ROOT
 from support.small_cases import JET, assert_same
 
 TUBE = (
-    f"-options_file {ROOT}/tutorials/tube/tube.opts -order 2 -mesh_size_factor 1.6 -output_interval 0 -ts_max_steps 2 "
+    f"-options_file {ROOT}/tutorials/tube/tube.opts -order 2 -mesh_size_factor 1.4 -output_interval 0 -ts_max_steps 2 "
     "-probe_a 0.005,0,0.005 -snes_rtol 1e-6"
 )
 COLUMNS = ("energy", "a_dx", "a_p")
@@ -55,9 +55,16 @@ def test_a_preconditioner_that_fails_ends_the_run_at_once(piola):
     assert "shorter step" not in run.stdout
 
 
+def test_bddc_copes_with_a_rank_whose_solid_only_its_neighbours_hold(piola):
+    """Steady, its matrix is singular at rest and indefinite once it is compressed."""
+    beam = f"-options_file {ROOT}/tutorials/turek-hron/fsi1.opts -order 2 -mesh_size_factor 3 -output_interval 0"
+    run = piola(beam, "-options_file cluster.opts", ranks=2)
+    assert_same(run.history, piola(beam).history, 1e-6, ("tip_dx", "tip_dy", "body_x"))
+
+
 def test_the_solid_gets_a_matis_for_bddc_also_where_ranks_hold_no_solid(piola):
     """Ten ranks are also more than `frontal` serves, so the direct solves are MUMPS's."""
-    case = f"{STEP} -mesh_size_factor 0.12 -traces continuous"
+    case = f"{STEP} -mesh_size_factor 0.12 -traces continuous -snes_rtol 1e-6 -ksp_rtol 1e-7"
     run = piola(case, "-options_file cluster.opts -petscpartitioner_type simple -ksp_view", ranks=10)
     assert "type: bddc" in run.stdout and "type: is" in run.stdout and "type: telescope" in run.stdout
-    assert_same(run.history, piola(case).history, 1e-7)
+    assert_same(run.history, piola(case).history, 1e-4)

@@ -55,8 +55,7 @@ def test_steps_do_not_creep_up_to_a_fold(piola):
 
 @RANKS
 def test_newton_failing_for_good_names_the_field(piola, ranks):
-    load = "-solid_model stvk -bc_clamp left -solid_force t>0.1?1e12:0,0 -snes_max_it 3 -order 1 -probe_a 1,1"
-    load += " -bc_slip top,bottom"  # a pull along x, which turns no cell inside out
+    load = "-solid_model stvk -bc_clamp left -solid_force 0,t>0.1?1e6:0 -snes_max_it 1 -snes_rtol 1e-13 -order 1"
     run = piola(SQUARE, ONLY_SOLID, load, "-ts_dt 0.1 -ts_max_time 1", ranks=ranks, status=3)
     assert re.search(r"step from t = 0\.1 .*Newton's method did not converge.*solid's momentum", error_of(run))
     assert run.history["time"][-1] == 0.1

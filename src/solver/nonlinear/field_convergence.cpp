@@ -39,7 +39,12 @@ FieldConvergence::FieldConvergence(const Model& model)
   }
   for (PetscInt i = 0; i < layout.state_count(); ++i) {
     const int field = least[i] == greatest[i] ? static_cast<int>(least[i]) : +interface_field;
-    if (runs_.empty() || runs_.back().field != field) runs_.push_back({i, i, field});
+    const Unknown kind = layout.kind(i);
+    const bool is_pressure =
+        kind == Unknown::pressure_cell || kind == Unknown::pressure_trace || kind == Unknown::lumped;
+    if (runs_.empty() || runs_.back().field != field || runs_.back().is_pressure != is_pressure) {
+      runs_.push_back({i, i, field, is_pressure});
+    }
     ++runs_.back().end;
   }
 }
@@ -54,13 +59,14 @@ void FieldConvergence::observe(Vec state, Vec state_before, Vec residual) {
   const ReadEntries x(state);
   const ReadEntries before(state_before);
   const ReadEntries r(residual);
-  std::vector<double> squares(3 * fields_.size());
-  for (const auto& [first, end, field] : runs_) {
+  std::vector<double> squares(4 * fields_.size());
+  for (const auto& [first, end, field, is_pressure] : runs_) {
     std::array<double, 3> sums{};
     for (PetscInt i = first; i < end; ++i) {
       sums = {sums[0] + r[i] * r[i], sums[1] + (x[i] - before[i]) * (x[i] - before[i]), sums[2] + x[i] * x[i]};
     }
-    for (int k = 0; k < 3; ++k) squares[3 * field + k] += sums[k];
+    for (int k = 0; k < 3; ++k) squares[4 * field + k] += sums[k];
+    if (!is_pressure) squares[4 * field + 3] += sums[2];
   }
   reduce_in_place(model_.mesh.comm, squares, MPI_SUM);
   const double* square = squares.data();
@@ -68,6 +74,7 @@ void FieldConvergence::observe(Vec state, Vec state_before, Vec residual) {
     field.residual_before = std::exchange(field.residual, std::sqrt(*square++));
     field.update = std::sqrt(*square++);
     field.state = std::sqrt(*square++);
+    field.motion = std::sqrt(*square++);
     field.all_updates += field.update;
   }
   ++iterations_;
@@ -82,15 +89,17 @@ FieldConvergence::Verdict FieldConvergence::judge(double tolerance, bool exact) 
     const double theta = field.residual < field.residual_before ? field.residual / field.residual_before : 1;
     const double error = theta * field.update;
     const double allowed = std::max(tolerance * field.all_updates, negligible * field.state);
-    if (field.residual <= tolerance * field.first_residual || error <= allowed) continue;
+    const double most =
+        number == fluid_field ? std::max(tolerance * field.motion, 0.1 * noise * whole_state) : HUGE_VAL;
+    const double target = std::min(most, std::max(tolerance * field.first_residual, field.residual * allowed / error));
+    if (field.residual <= most && (field.residual <= tolerance * field.first_residual || error <= allowed)) continue;
     // A field that starts without a residual gains one from its neighbours' first update.
     const bool stalled = iterations_ > 1 && theta > 0.5;
     const double round_off = exact ? std::max(tolerable * field.state, noise_when_exact * whole_state) : 0;
     if (stalled && field.update <= std::max(round_off, noise * whole_state)) continue;
 
     verdict.converged = false;
-    verdict.target =
-        std::min(verdict.target, std::max(tolerance * field.first_residual, field.residual * allowed / error));
+    verdict.target = std::min(verdict.target, target);
     if (iterations_ > 1) verdict.contraction = std::max(verdict.contraction, theta);
     if (stalled && exact && field.update > verdict.stalled_update * field.state) {
       verdict.stalled_field = number;

@@ -3,9 +3,27 @@
 #include <algorithm>
 
 #include "piola/petsc/check.hpp"
+#include "piola/petsc/collective.hpp"
 #include "piola/petsc/matrices.hpp"
 
 namespace piola {
+namespace {
+
+bool is_positive_definite(Mat symmetric) {
+  Owned<Mat> factor;
+  MatFactorInfo settings;
+  MatFactorError error = MAT_FACTOR_NOERROR;
+  check(MatFactorInfoInitialize(&settings));
+  check(MatGetFactor(symmetric, MATSOLVERMUMPS, MAT_FACTOR_CHOLESKY, factor.out()));
+  check(MatCholeskyFactorSymbolic(factor, symmetric, nullptr, &settings));
+  check(MatCholeskyFactorNumeric(factor, symmetric, &settings));
+  check(MatFactorGetError(factor, &error));
+  PetscInt negative = 1;
+  if (error == MAT_FACTOR_NOERROR) check(MatGetInertia(factor, &negative, nullptr, nullptr));
+  return negative == 0;
+}
+
+}  // namespace
 
 SolidMatrix::SolidMatrix(const Equations& equations, const std::vector<PetscInt>& rows, PetscInt owned_count)
     : equations_(equations), places_(rows.size(), -1) {
@@ -67,10 +85,50 @@ void SolidMatrix::preallocate(PetscInt count) {
   check(MatPreallocatorPreallocate(counter, PETSC_TRUE, local_));
 }
 
-void SolidMatrix::begin() { check(MatZeroEntries(local_)); }
+void SolidMatrix::begin() {
+  check(MatZeroEntries(local_));
+  fluid_share_.assign(equations_.model().size.dim, std::vector<double>(places_.size()));
+}
+
+// The added mass of the one cell: its pressure traces are eliminated by their diagonal entries.
+void SolidMatrix::add_fluid_cell(const Element& element, ConstMatrix block) {
+  const Layout& layout = equations_.model().layout;
+  const int dim = equations_.model().size.dim;
+  for (int node = element.own; node < block.rows; ++node) {
+    if (layout.kind(element.rows[node]) != Unknown::solid_trace) continue;
+    for (int k = 0; k < dim * dim; ++k) {
+      const int r = node + k / dim;
+      const int c = node + k % dim;
+      double entry = block(r, c);
+      for (int p = element.own; p < block.rows; ++p) {
+        if (layout.kind(element.rows[p]) != Unknown::pressure_trace || block(p, p) == 0) continue;
+        entry -= block(r, p) * block(p, c) / block(p, p);
+      }
+      fluid_share_[k % dim][element.rows[r]] += entry;
+    }
+    node += dim - 1;
+  }
+}
+
+// The ranks whose solid holds a node take equal parts of its block.
+void SolidMatrix::insert_fluid_share() {
+  const Layout& layout = equations_.model().layout;
+  const int dim = equations_.model().size.dim;
+  std::vector<double> holders(places_.size());
+  std::ranges::transform(places_, holders.begin(), [](PetscInt place) { return place >= 0 ? 1 : 0; });
+  layout.combine(holders);
+  for (std::vector<double>& column : fluid_share_) layout.combine(column);
+  for (PetscInt node = 0; node < std::ssize(places_); ++node) {
+    if (place(node) < 0 || place(node) % dim != 0 || !(fluid_share_[0][node] > 0)) continue;
+    for (int k = 0; k < dim * dim; ++k) {
+      const double entry = (fluid_share_[k % dim][node + k / dim] + fluid_share_[k / dim][node + k % dim]) / 2;
+      check(MatSetValue(local_, place(node) + k / dim, place(node) + k % dim, entry / holders[node], ADD_VALUES));
+    }
+  }
+}
 
 void SolidMatrix::add(const Element& element, std::span<const PetscInt> sources, ConstMatrix block) {
-  if (!is_solid(element)) return;
+  if (!is_solid(element)) return element.own > 0 ? add_fluid_cell(element, block) : void();
   rows_.clear();
   columns_.clear();
   for (const PetscInt i : element.rows.subspan(element.own)) rows_.push_back(place(i));
@@ -88,7 +146,25 @@ void SolidMatrix::add(const Element& element, std::span<const PetscInt> sources,
   check(MatSetValues(local_, width, columns_.data(), height, rows_.data(), transposed, ADD_VALUES));
 }
 
+// A rank's part of the solid may be held by nothing but its neighbours. Without inertia its matrix is then singular,
+// and under compression indefinite, and PCBDDC's Cholesky factorisations would fail.
+void SolidMatrix::make_positive_definite() {
+  if (size_of(equations_.model().mesh.comm) == 1 || equations_.model().solid_cells.empty()) return;
+  Owned<Vec> diagonal;
+  Owned<Vec> shifted;
+  check(MatCreateVecs(local_, diagonal.out(), shifted.out()));
+  check(MatGetDiagonal(local_, diagonal));
+  const auto apply = [&](double shift) {
+    check(VecAXPBY(shifted, 1 + shift, 0, diagonal));
+    check(MatDiagonalSet(local_, shifted, INSERT_VALUES));
+    check(MatSetOption(local_, MAT_SPD, PETSC_TRUE));
+  };
+  for (apply(shift_ / 2); shift_ < 1 && !is_positive_definite(local_);) apply((shift_ *= 20) / 2);
+  apply(shift_);
+}
+
 void SolidMatrix::end() {
+  insert_fluid_share();
   const int dim = equations_.model().size.dim;
   for (const PetscInt i : equations_.constraints().fixed()) {
     if (places_[i] >= 0) check(MatSetValue(local_, places_[i], places_[i], 1, ADD_VALUES));
@@ -101,6 +177,7 @@ void SolidMatrix::end() {
     }
   }
   assemble(local_);
+  make_positive_definite();
   assemble(matrix_);
   for (Mat matrix : {local_.get(), matrix_.get()}) check(MatSetOption(matrix, MAT_SPD, PETSC_TRUE));
 }

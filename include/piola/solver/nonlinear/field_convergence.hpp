@@ -16,7 +16,9 @@ namespace piola {
 ///
 /// With the field's residual r, its last update d and theta = |r| / |r before|, its error is about theta |d|. It has
 /// converged when r has fallen by the tolerance, or that error is within the tolerance of all its updates, or only
-/// round-off still moves it. All calls are collective.
+/// round-off still moves it. A high pressure level can make up nearly all of the fluid's residual and update, so its
+/// residual must also be within the tolerance of its velocity, to which the scaling makes it comparable. All calls are
+/// collective.
 class FieldConvergence {
  public:
   /// On the fields that have not converged.
@@ -43,11 +45,13 @@ class FieldConvergence {
   struct Norms {
     double first_residual = 0, residual_before = 0, residual = 0;
     double update = 0, all_updates = 0, state = 0;
+    double motion = 0;  ///< the state without its pressures
   };
   /// Consecutive entries of the state that are in one field.
   struct Run {
     PetscInt first, end;
     int field;
+    bool is_pressure;
   };
 
   const Model& model_;
