@@ -57,7 +57,7 @@ def test_couette_flow_shears_a_periodic_elastic_layer(piola, tmp_path, dim, trac
         write_script(tmp_path, 'SetFactory("OpenCASCADE");' + script),
         FLUID,
         f"-order 1 -solid_density 1 -solid_mu 2 -solid_lambda 3 -bc_clamp base -bc_velocity_lid 4,0{z} -steady",
-        f"-probe_top 0,0.5{z} -probe_mid 0.4,1{z} -traces {traces}",
+        f"-probe_top 0,0.5{z} -probe_mid 0.4,1{',0.5' * (dim - 2)} -traces {traces}",
     ).history
     # The stress 0.1 * 4 / 1 shears a layer of modulus 2 and thickness 0.5.
     assert (history["top_dx"], history["mid_ux"]) == pytest.approx((0.1, 2), rel=1e-6)
