@@ -1,6 +1,7 @@
 #include "piola/output/monitors/shear_field.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "piola/element/dense.hpp"
 #include "piola/element/nodal.hpp"
@@ -12,10 +13,7 @@
 namespace piola {
 namespace {
 
-Point shear_of(const FacetValues& values) {
-  const Point& n = values.normal;
-  return values.viscous_traction - (dot(values.viscous_traction, n) / dot(n, n)) * n;
-}
+Point tangential(const Point& t, const Point& n) { return t - (dot(t, n) / dot(n, n)) * n; }
 
 }  // namespace
 
@@ -50,6 +48,17 @@ void ShearField::prepare_projection(const Mesh& mesh) {
   projection_.resize(nodes.size() * rule.size());
   add_product(1, {nodes.low_values.data(), nodes.size(), low}, {to_low.data(), low, rule.size()},
               {projection_.data(), nodes.size(), rule.size()});
+
+  // A force on a node has the moments of the low basis at that node.
+  const double measure = std::accumulate(rule.weights.begin(), rule.weights.end(), 0.0);
+  std::vector<double> duals(nodes.size() * low);
+  add_product(measure, {nodes.low_values.data(), nodes.size(), low}, {mass.data(), low, low},
+              {duals.data(), nodes.size(), low});
+  jump_projection_.resize(nodes.size() * nodes.size());
+  for (int a = 0; a < nodes.size(); ++a) {
+    add_product(1, ConstMatrix{nodes.low_values.data(), nodes.size(), low}, &duals[a * low],
+                &jump_projection_[a * nodes.size()]);
+  }
 }
 
 void ShearField::connect_nodes(const Mesh& mesh) {
@@ -94,13 +103,22 @@ std::vector<Point> ShearField::sample(const Solution& solution) const {
   const int nodes = points_.node_count;
   const int count = rules_[0].size();
   std::vector<FacetValues> values(count);
-  std::vector<double> fluxes(3 * count);
+  std::vector<double> fluxes(3 * std::max(count, nodes));
   std::vector<double> nodal(counts_.size());
   double* next = nodal.data();
+  const std::vector<Point> jumps = solution.flux_jumps(sides_);
+  auto jump = jumps.begin();
   for (const auto& [cell, facet] : sides_) {
     solution.sample_facet(cell, facet, rules_[facet], values);
-    for (int q = 0; q < count; ++q) store_point(shear_of(values[q]), &fluxes[3 * q], 3);
+    for (int q = 0; q < count; ++q)
+      store_point(tangential(values[q].viscous_traction, values[q].normal), &fluxes[3 * q], 3);
     add_product(1, {projection_.data(), nodes, count}, {fluxes.data(), count, 3}, {next, nodes, 3});
+    if (!jumps.empty()) {
+      Point normal{};
+      for (const FacetValues& at : values) normal = normal + at.normal;
+      for (int a = 0; a < nodes; ++a) store_point(tangential(*jump++, normal), &fluxes[3 * a], 3);
+      add_product(1, {jump_projection_.data(), nodes, nodes}, {fluxes.data(), nodes, 3}, {next, nodes, 3});
+    }
     next += 3 * nodes;
   }
   for (const auto& [first, map] : seam_maps_) store_point(map * load_point(&nodal[first], 3), &nodal[first], 3);

@@ -128,7 +128,7 @@ Tiles::Tiles(Mat matrix) : matrix_(shared(matrix)), storage_(std::make_shared<St
   for (int i = 0; i < size(); ++i) {
     const auto repeats = [i](const Pattern& part) { return std::ranges::equal(part.columns(i), part.columns(i - 1)); };
     const bool starts = i == 0 || i == first_owned_ || i == end_owned_ || !std::ranges::all_of(patterns, repeats);
-    if (starts) starts_.push_back(i);
+    if (starts || i - starts_.back() == Tile::most_rows) starts_.push_back(i);
     groups_.push_back(static_cast<int>(starts_.size()) - 1);
   }
   starts_.push_back(size());

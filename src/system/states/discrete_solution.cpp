@@ -4,6 +4,7 @@
 
 #include "piola/petsc/collective.hpp"
 #include "piola/physics/nodal_fields.hpp"
+#include "piola/system/conditions/inlet.hpp"
 #include "piola/system/measures/reactions.hpp"
 
 namespace piola {
@@ -178,6 +179,47 @@ void DiscreteSolution::trace_forces(std::span<const PetscInt> cells, std::span<d
       next = std::transform(residual + size.velocity_traces, residual + size.pressure_traces, next, std::negate());
     }
   }
+}
+
+std::vector<Point> DiscreteSolution::flux_jumps(std::span<const WallSide> sides) const {
+  if (model_->setup.traces != Traces::continuous) return {};
+  const Layout& layout = model_->layout;
+  const CellSizes& size = model_->size;
+  const auto traces = [&](PetscInt cell, int facet) {
+    return layout.closure(cell).subspan(size.velocity_traces + facet * size.trace_vector, size.trace_vector);
+  };
+  std::vector<double> areas(layout.local_count());
+  for (const Side& side : model_->sides) {
+    if (side.region != Region::fluid) continue;
+    const std::vector<double> weights = flux_weights(*model_, side, Model::moved_nodes(side, state_.values));
+    Point area{};
+    for (int a = 0; a < size.trace_vector; a += size.dim) area = area + load_point(&weights[a], size.dim);
+    for (const PetscInt i : traces(side.cell, side.facet)) areas[i] += norm(area);
+  }
+  layout.combine(areas);
+
+  std::vector<PetscInt> cells;
+  std::ranges::copy_if(model_->fluid_cells, std::back_inserter(cells), [&](PetscInt cell) {
+    return std::ranges::any_of(layout.closure(cell), [&](PetscInt i) { return areas[i] > 0; });
+  });
+  std::vector<double> forces(cells.size() * size.facets * size.trace_vector);
+  trace_forces(cells, forces);
+  std::vector<double> jumps(areas.size());
+  for (const double* force = forces.data(); const PetscInt cell : cells) {
+    for (int f = 0; f < size.facets; ++f, force += size.trace_vector) {
+      if (mesh().facets[mesh().cells[cell].facets[f]].fluid_sides == 2) scatter_add(force, traces(cell, f), jumps);
+    }
+  }
+  layout.combine_vectors(jumps);
+
+  std::vector<Point> densities;
+  for (const auto& [cell, facet] : sides) {
+    for (int a = 0; a < size.trace_vector; a += size.dim) {
+      const PetscInt node = traces(cell, facet)[a];
+      densities.push_back(areas[node] > 0 ? (1 / areas[node]) * load_point(&jumps[node], size.dim) : Point{});
+    }
+  }
+  return densities;
 }
 
 Point DiscreteSolution::reaction(const std::vector<bool>& group_sets) const {

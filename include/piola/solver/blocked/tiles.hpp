@@ -14,8 +14,12 @@ namespace piola {
 
 /// A dense piece of a sparse matrix: the rows of one group, and consecutive columns of one group.
 struct Tile {
-  int row, column, rows, columns;
-  int source, stride;  ///< where Tiles finds its entries
+  /// Continuous traces have a tile for every dozen entries, so its size counts.
+  static constexpr int most_rows = 4096;
+
+  int row, column;
+  int rows : 14, columns : 14;
+  int source : 4, stride;  ///< where Tiles finds its entries
   PetscInt offset;
 };
 

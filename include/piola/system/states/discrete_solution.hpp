@@ -24,6 +24,7 @@ class DiscreteSolution final : public Solution {
   void sample_traces(PetscInt cell, int facet, const SamplePoints& points,
                      std::span<FacetValues> values) const override;
   void trace_forces(std::span<const PetscInt> cells, std::span<double> forces) const override;
+  [[nodiscard]] std::vector<Point> flux_jumps(std::span<const WallSide> sides) const override;
   [[nodiscard]] Point reaction(const std::vector<bool>& group_sets) const override;
   [[nodiscard]] double lumped(int number) const override { return state_.values[model_->layout.lumped(number)]; }
   [[nodiscard]] double energy() const override;

@@ -10,6 +10,12 @@
 
 namespace piola {
 
+/// A facet of one of this rank's fluid cells.
+struct WallSide {
+  PetscInt cell;
+  int facet;
+};
+
 /// A read-only view of the discrete state at one time. Cells are this rank's.
 class Solution {
  public:
@@ -41,6 +47,10 @@ class Solution {
   /// Minus the residual of each of these fluid cells at its velocity traces: the force that it exerts on each node of
   /// each of its facets, `dim` numbers a node.
   virtual void trace_forces(std::span<const PetscInt> cells, std::span<double> forces) const = 0;
+  /// Collective. With continuous traces, the inner facets that touch the boundary also exert a force on its nodes: the
+  /// jump of the numerical flux across them. This gives it for each node of each side, over the area of the boundary's
+  /// facets around the node. It is empty with facet traces, whose flux does not jump.
+  [[nodiscard]] virtual std::vector<Point> flux_jumps(std::span<const WallSide> /*sides*/) const { return {}; }
   /// Collective. The force that the constraints and supports on the facets of these group sets exert on the solid.
   [[nodiscard]] virtual Point reaction(const std::vector<bool>& group_sets) const = 0;
   /// The value of Model::lumped[number], the same on all ranks.
