@@ -3,16 +3,23 @@
 import argparse
 
 from benchmarks.preconditioners import meshes, mumps, physics, ranks, whole
-from benchmarks.speed import machine, peer, precision
+from benchmarks.races import fsi3, stenosis, tube
+from benchmarks.speed import machine
+from benchmarks.timed_runs import RUNNER
+from benchmarks.turtle_race import turtle
 
-STUDIES = {study.__name__: study for study in (meshes, ranks, physics, mumps, whole, peer, precision, machine)}
+STUDIES = {
+    study.__name__: study for study in (meshes, ranks, physics, mumps, whole, tube, fsi3, stenosis, turtle, machine)
+}
 
 
 def main():
     listing = "\n".join(f"  {name:10}{study.__doc__}" for name, study in STUDIES.items())
     parser = argparse.ArgumentParser("tests/benchmark", epilog=listing, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("names", nargs="*", metavar="NAME", help="default: all")
-    names = parser.parse_args().names or list(STUDIES)
+    parser.add_argument("--resume", action="store_true", help="keep the races' finished runs")
+    options = parser.parse_args()
+    names, RUNNER.resume = options.names or list(STUDIES), options.resume
     if unknown := [name for name in names if name not in STUDIES]:
         parser.error(f"there is no benchmark {unknown[0]}. Choose from {', '.join(STUDIES)}.")
     for name in names:

@@ -31,18 +31,19 @@ class Run:
 
 
 class Runner:
-    """With `resume`, a command that has finished before is not run again."""
+    """With `resume`, a command that has finished before is not run again, unless it times another build of Piola."""
 
-    def __init__(self, resume=False):
-        self._resume = resume
+    def __init__(self):
+        self.resume = False
 
     def run(self, side, command, variables=None, failures=(3,)):
         """Runs a command in a folder of its own. An exit status in `failures` means that its solver failed."""
         words, variables = list(map(str, command)), variables or {}
         line = shlex.join([*(f"{name}={value}" for name, value in variables.items()), *words])
-        folder = RESULTS / "runs" / f"{side}-{hashlib.sha1(line.encode()).hexdigest()[:10]}"
+        key = hashlib.sha1(line.removeprefix(str(EXECUTABLE)).encode()).hexdigest()[:10]
+        folder = RESULTS / "runs" / f"{side}-{key}"
         record = folder / "seconds"
-        if not (self._resume and record.exists()):
+        if not (self.resume and record.exists()):
             shutil.rmtree(folder, ignore_errors=True)
             folder.mkdir(parents=True)
             (folder / "command").write_text(line + "\n")
@@ -56,8 +57,9 @@ class Runner:
         text = record.read_text()
         return Run(folder, float(text) if text else None)
 
-    def piola(self, options):
-        return self.run("piola", [EXECUTABLE, "-output_dir", ".", "-output_interval", "0", *split([options])])
+    def piola(self, options, timed=True):
+        build = int(EXECUTABLE.stat().st_mtime) if timed else "reference"
+        return self.run(f"piola-{build}", [EXECUTABLE, "-output_dir", ".", "-output_interval", "0", *split([options])])
 
     def peer(self, options):
         """The time that the peer spends on compiling its forms is left out."""
@@ -65,3 +67,6 @@ class Runner:
         if run.seconds is not None:
             run.seconds -= float(run.log.partition("compile_cpu_seconds")[2].split()[0])
         return run
+
+
+RUNNER = Runner()

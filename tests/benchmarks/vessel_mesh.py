@@ -1,4 +1,4 @@
-"""Quadratic meshes of a round vessel along z, in rings, sectors and slices, so that a sequence of them is plain."""
+"""Meshes of a round vessel along z, in rings, sectors and slices, so that a sequence of them is plain."""
 
 import itertools
 from collections.abc import Callable
@@ -6,9 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from benchmarks.measure import RESULTS
+
 _GROUPS = {"fluid": 3, "solid": 3, "inlet": 2, "outlet": 2, "ends": 2, "symmetry": 2}
 # Gmsh's element type, and the edges on which its further nodes lie.
-_SIMPLEX = {3: (9, [(0, 1), (1, 2), (0, 2)]), 4: (11, [(0, 1), (1, 2), (0, 2), (0, 3), (2, 3), (1, 3)])}
+_FLAT = {3: (2, []), 4: (4, [])}
+_CURVED = {3: (9, [(0, 1), (1, 2), (0, 2)]), 4: (11, [(0, 1), (1, 2), (0, 2), (0, 3), (2, 3), (1, 3)])}
 
 
 @dataclass
@@ -17,6 +20,15 @@ class Vessel:
     thickness: float
     station: Callable[[float], float]  # z at a share of the slices, from 0 at the inlet to 1 at the outlet
     grading: float  # the rings lie at tanh(grading s) / tanh(grading) of the radius, for equal steps of s
+
+
+# The radius of 3 mm halves along a cosine two diameters long. The slices are thinnest at the throat.
+STENOSIS = Vessel(
+    radius=lambda z: 0.003 * (1 - 0.25 * (1 + np.cos(np.pi * min(abs(z) / 0.006, 1)))),
+    thickness=0.0006,
+    station=lambda share: 0.003 * np.sinh(np.arcsinh(-4) + share * (np.arcsinh(12) - np.arcsinh(-4))),
+    grading=2.0,
+)
 
 
 def _section(rings, layers, sectors, turns):
@@ -36,7 +48,7 @@ def _section(rings, layers, sectors, turns):
     return triangles
 
 
-def write_mesh(file, vessel, rings, sectors, slices, layers=1, turns=1.0):
+def write_mesh(file, vessel, rings, sectors, slices, layers=1, turns=1.0, curved=True):
     """Writes MSH 2.2. With `turns` below 1 it is that share of the vessel, between the planes `symmetry`."""
 
     def wrapped(corner):
@@ -63,7 +75,7 @@ def write_mesh(file, vessel, rings, sectors, slices, layers=1, turns=1.0):
         return numbers[key]
 
     def add(group, corners):
-        kind, edges = _SIMPLEX[len(corners)]
+        kind, edges = (_CURVED if curved else _FLAT)[len(corners)]
         nodes = [node(a, a) for a in corners] + [node(corners[i], corners[j]) for i, j in edges]
         tag = 1 + list(_GROUPS).index(group)
         elements.append(" ".join(map(str, [kind, 2, tag, tag, *nodes])))
@@ -88,3 +100,11 @@ def write_mesh(file, vessel, rings, sectors, slices, layers=1, turns=1.0):
     for name, rows in (("PhysicalNames", names), ("Nodes", nodes), ("Elements", cells)):
         lines += [f"${name}", str(len(rows)), *rows, f"$End{name}"]
     file.write_text("\n".join(lines) + "\n")
+
+
+def mesh_file(name, vessel, *counts, layers=1, turns=1.0, curved=True):
+    """Writes the mesh among the results. A name stands for one vessel, curved or flat."""
+    file = RESULTS / "meshes" / f"{name}-{'-'.join(map(str, counts))}-{layers}-{turns:.3g}.msh"
+    file.parent.mkdir(parents=True, exist_ok=True)
+    write_mesh(file, vessel, *counts, layers, turns, curved)
+    return file

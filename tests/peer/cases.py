@@ -17,6 +17,7 @@ DEFAULTS = {
     "fsi1": {"order": 3, "size_factor": 1.56, "scheme": "steady", "compile": "none"},
     "fsi2": {"order": 3, "dt": 5e-3, "end": 15.0},
     "fsi3": {"order": 3, "size_factor": 2.0, "dt": 4e-3, "end": 6.0, "tolerance": 1e-2},
+    "quick-fsi3": {"order": 3, "dt": 4e-3, "end": 1.6},
     "tube": {
         "size_factor": 2.0,
         "dt": 6.25e-5,
@@ -26,8 +27,8 @@ DEFAULTS = {
         "compile": "none",
         "tolerance": 1e-2,
     },
-    "smooth-tube": {"dt": 1e-4, "end": 8e-3, "solid": "linear", "solver": "sparsecholesky", "tolerance": 1e-3},
-    "stenosis": {"dt": 0.01, "end": _BEAT, "tolerance": 1e-3},
+    "smooth-tube": {"dt": 1e-4, "end": 0.01, "solid": "linear", "solver": "sparsecholesky"},
+    "stenosis": {"dt": 0.01, "end": _BEAT},
     "linear-fsi2": _LINEAR_FLAG | {"end": 20.0},
     "linear-fsi3": _LINEAR_FLAG | {"end": 8.0},
     "paper": {"size_factor": 0.125, "end": 0.1, "scheme": "beuler", "solid": "linear", "tolerance": 1e-7},
@@ -44,7 +45,7 @@ def _mesh(options, name, boundaries):
 
 def _turek_hron(options):
     fixed = "inlet|walls|cylinder|root"
-    speed, density, mu = _TUREK_HRON[options.case.removeprefix("linear-")]
+    speed, density, mu = _TUREK_HRON[options.case.rpartition("-")[2]]
     return Problem(
         *_mesh(options, "turek-hron.geo", fixed),
         density=1e3,
@@ -56,6 +57,15 @@ def _turek_hron(options):
         probes={"tip": (0.6, 0.2)},
         forces={"body": "cylinder|interface"},
     )
+
+
+def _quick_fsi3(options):
+    """FSI3 with a short ramp, and a force that shakes the flag three times, so that it flutters within a second."""
+    problem = _turek_hron(options)
+    problem.ramp = lambda t: (1 - math.cos(math.pi * min(4 * t, 1))) / 2
+    shaking = 6e4 * ng.sin(11 * math.pi * problem.time)
+    problem.solid_force = ng.CF((0, ng.IfPos(problem.time - 6 / 11, 0, shaking)))
+    return problem
 
 
 def _tube(options):
@@ -142,5 +152,5 @@ def _paper(options):
 
 def build(options):
     """The problem that the command line names."""
-    builders = {"tube": _tube, "smooth-tube": _tube, "stenosis": _stenosis, "paper": _paper}
+    builders = {"tube": _tube, "smooth-tube": _tube, "stenosis": _stenosis, "quick-fsi3": _quick_fsi3, "paper": _paper}
     return builders.get(options.case, _turek_hron)(options)

@@ -1,4 +1,4 @@
-"""Gmsh scripts and quadratic meshes as NGSolve meshes, with the regions `fluid` and `solid` and the boundary `interface` between them."""
+"""Gmsh scripts and quadratic meshes as NGSolve meshes, with the regions `fluid` and `solid` and their `interface`."""
 
 import itertools
 import subprocess

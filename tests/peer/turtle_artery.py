@@ -1,17 +1,18 @@
-"""A problem file for turtleFSI: the artery of `tests/benchmark turtle`, on the DOLFIN HDF5 mesh that $MESH names.
+"""A problem file for turtleFSI: the artery of `tests/benchmark turtle`, on the mesh that $MESH names.
 
-The solver's settings are those of VaSP's offset stenosis, with turtleFSI's own quadrature, which is cheaper. Each step
-adds a row to history.csv, with the CPU seconds that it took.
+The tolerances and the Jacobian's lifetime are those of VaSP's offset stenosis. The quadrature and the mesh motion are
+turtleFSI's defaults, which are cheaper. Each step adds a row to history.csv, with the CPU seconds that it took.
 """
 
 import math
 import os
 import time
+from pathlib import Path
 
 import dolfin as df
 from turtleFSI.problems import *  # noqa: F403  (turtleFSI looks here for the hooks that a problem leaves as they are)
 
-_OUTLET, _INLET, _ENDS, _OUTSIDE = 2, 3, 11, 33
+_INLET, _OUTLET, _ENDS = 3, 4, 5
 _YOUNG, _POISSON = 1e6, 0.45
 
 
@@ -23,19 +24,35 @@ def set_problem_parameters(default_variables, **namespace):
     shear_modulus = _YOUNG / (2 + 2 * _POISSON)
     physics = {"rho_f": 1e3, "mu_f": 1.5e-3, "rho_s": 1e3, "mu_s": shear_modulus, "nu_s": _POISSON}
     physics["lambda_s"] = 2 * shear_modulus * _POISSON / (1 - 2 * _POISSON)
-    support = {"robin_bc": True, "ds_s_id": [_OUTSIDE], "k_s": 1e5, "c_s": 10.0}
     solver = {"atol": 1e-6, "rtol": 1e-6, "recompute": 20, "recompute_tstep": 20}
-    return default_variables | physics | support | solver | {"dt": 1e-3, "T": 0.059}
+    # The residual takes its degree from here. Left to an estimate, it would be far higher than the Jacobian's.
+    df.parameters["form_compiler"]["quadrature_degree"] = default_variables["compiler_parameters"]["quadrature_degree"]
+    return default_variables | physics | solver
 
 
 def get_mesh_domain_and_boundaries(**namespace):
-    mesh = df.Mesh()
-    with df.HDF5File(mesh.mpi_comm(), os.environ["MESH"], "r") as file:
-        file.read(mesh, "/mesh", False)
-        marks = {name: df.MeshFunction("size_t", mesh, dim) for name, dim in (("domains", 3), ("boundaries", 2))}
-        for name, function in marks.items():
-            file.read(function, f"/{name}")
-    return mesh, marks["domains"], marks["boundaries"]
+    """Reads flat tetrahedra and triangles from MSH 2.2, with the nodes numbered in order."""
+    text = Path(os.environ["MESH"]).read_text()
+    nodes, elements = (
+        [row.split() for row in text.partition(f"${name}")[2].partition("$End")[0].splitlines()[2:]]
+        for name in ("Nodes", "Elements")
+    )
+    groups = {tuple(sorted(int(node) - 1 for node in row[5:])): int(row[3]) for row in elements}
+    cells = [corners for corners in groups if len(corners) == 4]
+    mesh, editor = df.Mesh(), df.MeshEditor()
+    editor.open(mesh, "tetrahedron", 3, 3)
+    editor.init_vertices(len(nodes))
+    editor.init_cells(len(cells))
+    for index, row in enumerate(nodes):
+        editor.add_vertex(index, list(map(float, row[1:])))
+    for index, corners in enumerate(cells):
+        editor.add_cell(index, corners)
+    editor.close()
+    domains, boundaries = (df.MeshFunction("size_t", mesh, dim, 0) for dim in (3, 2))
+    for marks in (domains, boundaries):
+        for entity in df.entities(mesh, marks.dim()):
+            marks[entity] = groups.get(tuple(sorted(entity.entities(0))), 0)
+    return mesh, domains, boundaries
 
 
 def _unit_inflow(mesh, boundaries, inlet):
@@ -61,7 +78,7 @@ def create_bcs(mesh, boundaries, psi, **namespace):
     bcs += [df.DirichletBC(displacements, (0, 0, 0), boundaries, tag) for tag in (_INLET, _OUTLET, _ENDS)]
     load = pressure * df.dot(df.FacetNormal(mesh), psi) * ds(_OUTLET)
     with open("history.csv", "w") as history:
-        print("time,cpu_seconds,in_p,out_q", file=history)
+        print("time,cpu_seconds,in_q,in_p,out_q,out_p", file=history)
     data = {"unit_inflow": unit_inflow, "inflow": inflow, "outlet_pressure": pressure, "surface": ds}
     return data | {"bcs": bcs, "F_fluid_linear": namespace["F_fluid_linear"] + load}
 
@@ -74,7 +91,11 @@ def pre_solve(t, unit_inflow, inflow, outlet_pressure, **namespace):
 
 def post_solve(t, step_began, mesh, surface, v_, p_, **namespace):
     seconds = time.process_time() - step_began
-    inlet_pressure = df.assemble(p_["n"] * surface(_INLET)) / df.assemble(1 * surface(_INLET))
-    outflow = df.assemble(df.dot(v_["n"], df.FacetNormal(mesh)) * surface(_OUTLET))
+    row = [t, seconds]
+    for end in (surface(_INLET), surface(_OUTLET)):
+        row += [
+            df.assemble(df.dot(v_["n"], df.FacetNormal(mesh)) * end),
+            df.assemble(p_["n"] * end) / df.assemble(1 * end),
+        ]
     with open("history.csv", "a") as history:
-        print(t, seconds, inlet_pressure, outflow, sep=",", file=history)
+        print(*row, sep=",", file=history)
