@@ -1,7 +1,6 @@
 #include "piola/output/monitors/shear_field.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "piola/element/dense.hpp"
 #include "piola/element/nodal.hpp"
@@ -48,17 +47,6 @@ void ShearField::prepare_projection(const Mesh& mesh) {
   projection_.resize(nodes.size() * rule.size());
   add_product(1, {nodes.low_values.data(), nodes.size(), low}, {to_low.data(), low, rule.size()},
               {projection_.data(), nodes.size(), rule.size()});
-
-  // A force on a node has the moments of the low basis at that node.
-  const double measure = std::accumulate(rule.weights.begin(), rule.weights.end(), 0.0);
-  std::vector<double> duals(nodes.size() * low);
-  add_product(measure, {nodes.low_values.data(), nodes.size(), low}, {mass.data(), low, low},
-              {duals.data(), nodes.size(), low});
-  jump_projection_.resize(nodes.size() * nodes.size());
-  for (int a = 0; a < nodes.size(); ++a) {
-    add_product(1, ConstMatrix{nodes.low_values.data(), nodes.size(), low}, &duals[a * low],
-                &jump_projection_[a * nodes.size()]);
-  }
 }
 
 void ShearField::connect_nodes(const Mesh& mesh) {
@@ -103,7 +91,7 @@ std::vector<Point> ShearField::sample(const Solution& solution) const {
   const int nodes = points_.node_count;
   const int count = rules_[0].size();
   std::vector<FacetValues> values(count);
-  std::vector<double> fluxes(3 * std::max(count, nodes));
+  std::vector<double> fluxes(3 * count);
   std::vector<double> nodal(counts_.size());
   double* next = nodal.data();
   const std::vector<Point> jumps = solution.flux_jumps(sides_);
@@ -115,9 +103,10 @@ std::vector<Point> ShearField::sample(const Solution& solution) const {
     add_product(1, {projection_.data(), nodes, count}, {fluxes.data(), count, 3}, {next, nodes, 3});
     if (!jumps.empty()) {
       Point normal{};
+      Point mean{};
       for (const FacetValues& at : values) normal = normal + at.normal;
-      for (int a = 0; a < nodes; ++a) store_point(tangential(*jump++, normal), &fluxes[3 * a], 3);
-      add_product(1, {jump_projection_.data(), nodes, nodes}, {fluxes.data(), nodes, 3}, {next, nodes, 3});
+      for (int a = 0; a < nodes; ++a) mean = mean + tangential(*jump++, normal);
+      for (int i = 0; i < 3 * nodes; ++i) next[i] += mean[i % 3];
     }
     next += 3 * nodes;
   }

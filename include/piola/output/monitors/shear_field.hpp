@@ -13,8 +13,9 @@ namespace piola {
 ///
 /// tau = t - (t.n) n, where t is the viscous numerical flux. Its moments are far more accurate than its point values,
 /// in which the penalty term oscillates. So on each facet tau is L2-projected on the polynomials of degree k - 1, and
-/// each node takes the mean over the facets around it. With continuous traces the moments also take in
-/// Solution::flux_jumps, without which the shear in an unresolved boundary layer is a quarter too low.
+/// each node takes the mean over the facets around it. With continuous traces each facet adds its
+/// share of Solution::flux_jumps as a constant. Without it the shear in an unresolved boundary layer is a quarter too
+/// low, and its higher moments are mostly noise.
 class ShearField {
  public:
   /// Collective. `points` lie in the unit simplex of a facet.
@@ -31,10 +32,9 @@ class ShearField {
 
   std::vector<WallSide> sides_;
   SamplePoints points_;
-  std::vector<SamplePoints> rules_;      ///< the points of a quadrature rule on each facet of a cell
-  std::vector<double> projection_;       ///< from values at those points to values at a facet's nodes
-  std::vector<double> jump_projection_;  ///< from flux jumps at a facet's nodes to values there
-  std::vector<double> counts_;           ///< of the facets around each node, laid out like nodal vectors
+  std::vector<SamplePoints> rules_;  ///< the points of a quadrature rule on each facet of a cell
+  std::vector<double> projection_;   ///< from values at those points to values at a facet's nodes
+  std::vector<double> counts_;       ///< of the facets around each node, laid out like nodal vectors
   /// For the nodal vectors on the seam of a periodic sector: where each starts, and the map to the frame in which they
   /// are summed.
   std::vector<std::pair<std::size_t, Tensor>> seam_maps_;
