@@ -54,7 +54,7 @@ def test_an_elastic_wall_starts_from_a_rigid_one_and_back(piola):
 
 
 def test_a_curved_boundary_may_differ_between_the_meshes(piola):
-    disk = f"-mesh disk.geo -mesh_size_factor 0.2 {ONLY_FLUID} -probe_a 0.6,0.7 -ts_dt 0.1 -ts_max_steps 0 -output_interval 0"
+    disk = f"-mesh disk.geo -mesh_size_factor 0.2 {ONLY_FLUID} -probe_a 0.6,0.7 -ts_dt 0.1 -ts_max_steps 0"
     piola(disk, "-initial_velocity 0.5-y,x-0.5 -order 1 -output_dir earlier")
     history = piola(disk, FROM, "-order 3 -mesh_size_factor 0.15").history
     assert history["div_l2"][0] < 1e-12

@@ -7,8 +7,8 @@
 namespace piola {
 
 /// Collective. Builds `mesh.dm` and `mesh.facets` from each rank's cells and nodes. On entry a cell's vertices are
-/// global numbers below `vertex_count`, and `cell_facets` describes its facets; on return its vertices, edges and facets
-/// are those of the DMPlex.
+/// global numbers below `vertex_count`, and `cell_facets` describes its facets; on return its vertices, edges and
+/// facets are those of the DMPlex.
 void build_plex(Mesh& mesh, PetscInt vertex_count, const std::vector<std::array<Facet, 4>>& cell_facets);
 
 /// Collective. Gives the DMPlex what PETSc's viewers and checks need and the solver does not: its vertices'

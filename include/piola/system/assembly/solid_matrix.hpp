@@ -21,8 +21,8 @@ class SolidMatrix {
 
   /// Collective. Sets all entries to 0.
   void begin();
-  /// Adds the Schur complement of an element, or for a fluid cell its share of that. `sources` has TraceMatrix::source of each local
-  /// index.
+  /// Adds the Schur complement of an element, or for a fluid cell its share of that. `sources` has TraceMatrix::source
+  /// of each local index.
   void add(const Element& element, std::span<const PetscInt> sources, ConstMatrix block);
   /// Collective. Adds the constraints, and assembles.
   void end();
