@@ -137,10 +137,11 @@ std::optional<double> parse_number(const std::string& text) {
 }
 
 std::string abridged(const std::string& text) {
-  std::size_t length = 100;
-  if (text.size() <= length) return text;
+  std::size_t length = std::min<std::size_t>(text.size(), 100);
   while (length > 0 && (text[length] & 0xC0) == 0x80) --length;  // not inside a character
-  return text.substr(0, length) + "...";
+  std::string shown = text.substr(0, length);
+  std::ranges::replace(shown, '\0', '?');  // it would end an exception's message
+  return text.size() <= 100 ? shown : shown + "...";
 }
 
 std::string lower_case(std::string text) {
