@@ -76,7 +76,7 @@ TEST_F(ParallelSplitting, PyramidsJoinHexahedraToTetrahedra) {
     Physical Volume("solid") = {low[1]}; Physical Volume("fluid") = {high[1]}; Mesh 3;)";
   // Gmsh 4.8 crashes if it makes pyramids in a second session, so one script saves all three meshes.
   MeshSettings settings = scratch.export_mesh("serendipity.msh", script + R"(Save "linear.msh"; SetOrder 2;
-    Save "quadratic.msh"; SetOrder 1; Mesh.SecondOrderIncomplete = 1; SetOrder 2;)");
+    Save "quadratic.msh"; Delete Meshes; Mesh.SecondOrderIncomplete = 1; Mesh 3; SetOrder 2;)");
   for (const char* name : {"linear.msh", "quadratic.msh", "serendipity.msh"}) {
     settings.file = scratch.path(name);
     Mesh mesh = load(settings, 2);
