@@ -90,10 +90,13 @@ def cylinder_2d(study, *options):
 
 
 def cylinder_3d(study):
-    history = study.run("cylinder-3d")
+    """The lift is 0.15 % of the drag, and needs order 4."""
     coefficient = 2 / (0.2**2 * 0.1 * 0.41 / 2)
-    study.compare("steady", "drag coefficient", coefficient * history["body_x"][-1], 6.18533, 1.5)
-    study.compare("steady", "lift coefficient", coefficient * history["body_y"][-1], 0.009401, 3)
+    for order, lift_limit in study.levels([(3, None), (4, 1.5)]):
+        history = study.run("cylinder-3d", f"-order {order}")
+        drag, lift = (coefficient * history[column][-1] for column in ("body_x", "body_y"))
+        study.compare("steady", f"drag coefficient, order {order}", drag, 6.18533, 0.2)
+        study.compare("steady", f"lift coefficient, order {order}", lift, 0.009401, lift_limit)
 
 
 def richter(study):
