@@ -13,7 +13,11 @@ SOLID = "-solid_density 1 -solid_mu 2 -solid_lambda 3"
 
 @pytest.mark.parametrize(
     ("dim", "degrees", "traces", "ranks", "error"),
-    [(2, 120, "facet", 3, 1e-3), (2, 120, "continuous", 1, 1e-3), (3, 60, "continuous", 3, 1e-2)],
+    [
+        (2, 120, "facet", 3, 1e-3),
+        (2, 120, "continuous", 1, 1e-3),
+        pytest.param(3, 60, "continuous", 3, 1e-2, marks=pytest.mark.long),
+    ],
 )
 def test_couette_flow_and_its_torque(piola, tmp_path, dim, degrees, traces, ranks, error):
     """The inner cylinder turns at the rate 1, so u = (4/r - r) / 3 and the shear stress is 8 mu / (3 r^2)."""
@@ -38,7 +42,8 @@ def test_couette_flow_and_its_torque(piola, tmp_path, dim, degrees, traces, rank
 
 
 @pytest.mark.parametrize(
-    ("dim", "traces", "ranks", "error"), [(2, "facet", 1, 2e-3), (2, "continuous", 3, 2e-3), (3, "facet", 3, 1e-2)]
+    ("dim", "traces", "ranks", "error"),
+    [(2, "facet", 1, 2e-3), (2, "continuous", 3, 2e-3), pytest.param(3, "facet", 3, 1e-2, marks=pytest.mark.long)],
 )
 def test_a_thick_tube_under_pressure(piola, tmp_path, dim, traces, ranks, error):
     """Lame's d = a (4/r - r), clamped at r = 2, has the radial stress -2 a (mu + lambda) - 8 a mu / r^2."""
@@ -90,7 +95,7 @@ def test_an_elastic_ring_full_of_fluid_across_a_restart(piola, tmp_path, traces,
     assert_is_a_sector_of(piola("-mesh sector.msh", *case, "-ts_max_steps 3 -restart latest"), whole, sectors)
 
 
-@pytest.mark.parametrize(("traces", "ranks"), [("facet", 1), ("continuous", 3)])
+@pytest.mark.parametrize(("traces", "ranks"), [pytest.param("facet", 1, marks=pytest.mark.long), ("continuous", 3)])
 def test_flow_through_an_elastic_tube(piola, tmp_path, traces, ranks):
     case = [*swirling_vessel(3, traces), "-ts_max_steps 1 -bc_slip ends -ale_slide inlet,outlet"]
     whole = piola(
