@@ -25,8 +25,9 @@ def tube(pressure=1333.2):
 
 
 def most_iterations(cost):
-    """Of any of a run's linear solves; None if it failed."""
-    return max(map(int, re.findall(r"iterations (\d+)$", cost.log, re.MULTILINE))) if cost.status == 0 else None
+    """Of a run's linear solves, after the one that projects the initial velocity; None if it failed."""
+    counts = [int(count) for count in re.findall(r"iterations (\d+)$", cost.log, re.MULTILINE)]
+    return max(counts["Projecting" in cost.log :]) if cost.status == 0 else None
 
 
 def meshes():

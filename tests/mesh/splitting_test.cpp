@@ -56,7 +56,7 @@ TEST_F(ParallelSplitting, CurvedCellsKeepTheirShapeCompleteOrNot) {
     for (const std::string& groups :
          {std::string("Physical Surface(\"solid\") = {1}; Physical Surface(\"fluid\") = {2};"), extruded}) {
       SCOPED_TRACE(groups + meshing);
-      Mesh mesh = load(scratch.export_mesh("a.msh", quarter + groups + meshing), order);
+      Mesh mesh = load(scratch.export_mesh("a.msh", std::string(quarter).append(groups).append(meshing)), order);
       EXPECT_NEAR(measure(mesh, Region::fluid), pi / 4, 2e-5);
       EXPECT_NEAR(measure(mesh, Region::solid), 3 * pi / 4, 6e-5);
       EXPECT_NEAR(facet_measure(mesh, "interface"), 2 * chords, 1e-8);

@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 #include <petscksp.h>
 
+#include <algorithm>
 #include <cmath>
 #include <random>
 

@@ -62,6 +62,13 @@ def test_bddc_copes_with_a_rank_whose_solid_only_its_neighbours_hold(piola):
     assert_same(run.history, piola(beam).history, 1e-6, ("tip_dx", "tip_dy", "body_x"))
 
 
+@pytest.mark.long
+def test_ranks_may_meet_on_an_opening_with_boundary_layers(piola):
+    case = f"{TUBE} -mesh {ROOT}/meshes/tube-layers.geo -mesh_size_factor 1 -traces continuous -ts_max_steps 1"
+    history = piola(case, "-options_file cluster.opts -snes_rtol 0.9 -ksp_rtol 1e-6", ranks=3).history
+    assert history["linear_its"][-1] <= 20 * history["newton_its"][-1]
+
+
 def test_the_solid_gets_a_matis_for_bddc_also_where_ranks_hold_no_solid(piola):
     """Ten ranks are also more than `frontal` serves, so the direct solves are MUMPS's."""
     case = f"{STEP} -mesh_size_factor 0.12 -traces continuous -snes_rtol 1e-6 -ksp_rtol 1e-7"

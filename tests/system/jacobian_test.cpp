@@ -191,7 +191,8 @@ TEST(ParallelJacobian, IsExactForAnEnclosedFluid) {
 
 TEST(ParallelJacobian, IsExactAtAnOpening) {
   const std::string opening = " -bc_opening_left 1+x*y -bc_opening_top 0 -ale_slide left,top -bc_clamp right";
-  for (const int dim : {2, 3}) expect_exact_jacobian({dim, 2, fluid + thinning + solid + opening, ""});
+  const std::string options = fluid + thinning + solid + opening;
+  for (const int dim : {2, 3}) expect_exact_jacobian({dim, 2, options, ""});
 }
 
 TEST(ParallelJacobian, IsExactWithACircuitAndASlidingInlet) {

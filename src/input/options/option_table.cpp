@@ -58,7 +58,7 @@ std::vector<OptionSection> solver_options() {
         {"pc_asm_subdomain_size", "N", "rows in each subdomain of -pc_asm_dm_subdomains", "4000"},
         {"mat_type", "view|aij", "a split's blocks: read in place where the solver can, or copied", "view"},
         {"snes_rtol", "X", "relative tolerance of Newton's method", "1e-6; steady 1e-10"},
-        {"snes_jacobian_cost", "N", "iterations that a new Jacobian is worth; 0 never keeps one", "8 to 60; steady 0"},
+        {"snes_jacobian_cost", "N", "iterations that a new Jacobian is worth; 0 never keeps one", "10 to 60; steady 0"},
         {"ksp_rtol", "X", "relative tolerance of the linear solver", "what Newton's method needs"},
         {"ts_adapt_type", "none|basic", "fixed steps, or steps that control the error", "none"},
         {"ts_rtol", "X", "relative error of such a step", "1e-4"},

@@ -45,15 +45,22 @@ std::vector<std::vector<PetscInt>> partition_patches(const CoarseMesh& mesh, con
   const CellMap map(mesh.shape.dim, mesh.shape.degree);
   std::vector<Corners> corners;
   std::vector<Region> regions;
+  std::vector<CutCosts> costs;
+  const CellMap straight(mesh.shape.dim, 1);
+  std::vector<double> vertices;
   for (const CoarseCell& cell : mesh.cells) {
-    for (std::int64_t piece = 0; piece < subdivision.pieces_per_cell(); ++piece) {
-      corners.push_back(subdivision.piece(cell, map, mesh.cell_nodes(cell.id), piece).vertices);
+    for (std::int64_t number = 0; number < subdivision.pieces_per_cell(); ++number) {
+      const Piece piece = subdivision.piece(cell, map, mesh.cell_nodes(cell.id), number);
+      vertices.clear();
+      subdivision.append_nodes(piece, straight.basis(), map, mesh.cell_nodes(cell.id), vertices);
+      costs.push_back(cut_costs(straight, vertices, cell.region));
+      corners.push_back(piece.vertices);
       regions.push_back(cell.region);
     }
   }
   std::vector<std::vector<PetscInt>> patches_of_rank(ranks);
   PetscInt patch = 0;
-  for (const int rank : partition_cells(mesh.shape.dim, corners, regions, ranks))
+  for (const int rank : partition_cells(mesh.shape.dim, corners, regions, ranks, costs))
     patches_of_rank[rank].push_back(patch++);
   return patches_of_rank;
 }

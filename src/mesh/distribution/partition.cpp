@@ -21,23 +21,30 @@ constexpr std::size_t least_cells_a_part = 8;
 /// The dual graph of the mesh, in CSR format.
 struct Graph {
   std::vector<PetscInt> starts, neighbours;
+  std::vector<idx_t> weights{};
 };
 
-Graph graph_of(int dim, std::span<const Corners> cells) {
+Graph graph_of(int dim, std::span<const Corners> cells, std::span<const CutCosts> costs) {
   const FacetTable table(dim, cells);
   Graph graph{std::vector<PetscInt>(cells.size() + 1), {}};
-  const auto for_each_link = [&table](const auto& visit) {
+  const auto for_each_link = [&](const auto& visit) {
     for (PetscInt facet = 0; facet < table.size(); ++facet) {
       const auto sides = table.sides(facet);
       if (sides.size() != 2) continue;
-      visit(sides[0].cell, sides[1].cell);
-      visit(sides[1].cell, sides[0].cell);
+      const int cost =
+          costs.empty() ? 1 : std::min(costs[sides[0].cell][sides[0].facet], costs[sides[1].cell][sides[1].facet]);
+      visit(sides[0].cell, sides[1].cell, cost);
+      visit(sides[1].cell, sides[0].cell, cost);
     }
   };
-  for_each_link([&](PetscInt cell, PetscInt /*neighbour*/) { ++graph.starts[cell]; });
+  for_each_link([&](PetscInt cell, PetscInt /*neighbour*/, int /*cost*/) { ++graph.starts[cell]; });
   std::partial_sum(graph.starts.begin(), graph.starts.end(), graph.starts.begin());
   graph.neighbours.resize(graph.starts.back());
-  for_each_link([&](PetscInt cell, PetscInt neighbour) { graph.neighbours[--graph.starts[cell]] = neighbour; });
+  graph.weights.resize(graph.starts.back());
+  for_each_link([&](PetscInt cell, PetscInt neighbour, int cost) {
+    graph.neighbours[--graph.starts[cell]] = neighbour;
+    graph.weights[graph.starts[cell]] = cost;
+  });
   return graph;
 }
 
@@ -70,14 +77,15 @@ std::vector<int> cut_with_metis(const Graph& graph, std::span<const Region> regi
   }
   std::vector<idx_t> starts(graph.starts.begin(), graph.starts.end());
   std::vector<idx_t> neighbours(graph.neighbours.begin(), graph.neighbours.end());
+  std::vector<idx_t> costs = graph.weights;
   std::vector<idx_t> result(regions.size());
   std::array<real_t, 2> imbalance{};
   imbalance.fill(parts == 2 ? 1.005F : 1.03F);
   idx_t part_count = parts;
   idx_t edges_cut = 0;
   const auto method = parts == 2 ? METIS_PartGraphRecursive : METIS_PartGraphKway;
-  const int status = method(&count, &constraints, starts.data(), neighbours.data(), weights.data(), nullptr, nullptr,
-                            &part_count, nullptr, imbalance.data(), nullptr, &edges_cut, result.data());
+  const int status = method(&count, &constraints, starts.data(), neighbours.data(), weights.data(), nullptr,
+                            costs.data(), &part_count, nullptr, imbalance.data(), nullptr, &edges_cut, result.data());
   if (status == METIS_ERROR_MEMORY) throw out_of_memory();
   if (status != METIS_OK) throw solver_error("METIS could not partition the mesh. Try -petscpartitioner_type simple.");
   return {result.begin(), result.end()};
@@ -168,7 +176,10 @@ class Bisection {
       const PetscInt cell = order_[place];
       for (PetscInt link = graph_.starts[cell]; link < graph_.starts[cell + 1]; ++link) {
         const PetscInt other = places_[graph_.neighbours[link]];
-        if (other >= begin && other < end) part.neighbours.push_back(other - begin);
+        if (other >= begin && other < end) {
+          part.neighbours.push_back(other - begin);
+          part.weights.push_back(graph_.weights[link]);
+        }
         pull[place - begin] += static_cast<int>(other >= end) - static_cast<int>(other < begin);
       }
       part.starts.push_back(static_cast<PetscInt>(part.neighbours.size()));
@@ -202,7 +213,23 @@ class Bisection {
 
 }  // namespace
 
-std::vector<int> partition_cells(int dim, std::span<const Corners> cells, std::span<const Region> regions, int ranks) {
+CutCosts cut_costs(const CellMap& map, CellNodes nodes, Region region) {
+  const int dim = map.basis().dim();
+  const double volume = std::abs(map.straight_determinant(nodes));
+  CutCosts costs{1, 1, 1, 1};
+  for (int f = 0; f <= dim && region == Region::fluid && volume > 0; ++f) {
+    const auto corner = [&](int i) { return map.vertex(nodes, (f + 1 + i) % (dim + 1)); };
+    const Point first = corner(1) - corner(0);
+    const Point second = dim == 3 ? corner(2) - corner(0) : Point{0, 0, 1};
+    const double width = dim == 3 ? std::max({norm(first), norm(second), norm(first - second)}) : norm(first);
+    const double thinness = width * norm(cross(first, second)) / volume;
+    if (thinness > 6) costs[f] = static_cast<std::uint8_t>(std::min(thinness * thinness / 4, 100.0));
+  }
+  return costs;
+}
+
+std::vector<int> partition_cells(int dim, std::span<const Corners> cells, std::span<const Region> regions, int ranks,
+                                 std::span<const CutCosts> costs) {
   const Owned<PetscPartitioner> partitioner = create_partitioner();
   const bool is_too_small = cells.size() < least_cells_a_part * ranks;
   if (ranks == 1 || has_type(partitioner, PETSCPARTITIONERSIMPLE) || is_too_small) {
@@ -210,7 +237,7 @@ std::vector<int> partition_cells(int dim, std::span<const Corners> cells, std::s
     check(PetscPartitionerViewFromOptions(partitioner, nullptr, "-petscpartitioner_view"));
     return cut_list(regions, ranks);
   }
-  Graph graph = graph_of(dim, cells);
+  Graph graph = graph_of(dim, cells, costs);
   if (has_type(partitioner, PETSCPARTITIONERSHELL)) {
     set_shell_partition(partitioner, cut_with_metis(graph, regions, ranks, needs_two_constraints(regions, ranks)),
                         ranks);
@@ -218,8 +245,9 @@ std::vector<int> partition_cells(int dim, std::span<const Corners> cells, std::s
   return cut_graph(partitioner, std::move(graph), regions, ranks);
 }
 
-std::vector<PetscInt> bisection_order(int dim, std::span<const Corners> cells, std::span<const Region> regions) {
-  return Bisection(graph_of(dim, cells), regions).take_order();
+std::vector<PetscInt> bisection_order(int dim, std::span<const Corners> cells, std::span<const Region> regions,
+                                      std::span<const CutCosts> costs) {
+  return Bisection(graph_of(dim, cells, costs), regions).take_order();
 }
 
 }  // namespace piola

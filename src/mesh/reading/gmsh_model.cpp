@@ -169,7 +169,7 @@ bool pair_by_position(const MeshFile& file, const std::vector<double>& affine, s
   Box box;
   for (const PetscInt vertex : vertices) box.add(file.points[vertex]);
   std::ranges::sort(vertices);
-  vertices.erase(std::ranges::unique(vertices).begin(), vertices.end());
+  vertices.erase(std::unique(vertices.begin(), vertices.end()), vertices.end());
   std::erase_if(vertices, [&](PetscInt vertex) {
     return std::ranges::binary_search(link.points, vertex, {}, &std::pair<PetscInt, PetscInt>::first);
   });

@@ -110,9 +110,14 @@ Attributes attributes_of(const CoarseMesh& mesh, const MeshSettings& settings) {
 std::vector<PetscInt> stored_order(const CoarseMesh& mesh) {
   std::vector<Region> regions;
   regions.reserve(mesh.cells.size());
-  for (const CoarseCell& cell : mesh.cells) regions.push_back(cell.region);
-  std::vector<PetscInt> order = bisection_order(mesh.shape.dim, mesh.cell_vertices(), regions);
-  std::ranges::stable_partition(order, [&](PetscInt cell) { return regions[cell] == Region::fluid; });
+  std::vector<CutCosts> costs;
+  const CellMap map(mesh.shape.dim, mesh.shape.degree);
+  for (const CoarseCell& cell : mesh.cells) {
+    regions.push_back(cell.region);
+    costs.push_back(cut_costs(map, mesh.cell_nodes(cell.id), cell.region));
+  }
+  std::vector<PetscInt> order = bisection_order(mesh.shape.dim, mesh.cell_vertices(), regions, costs);
+  std::stable_partition(order.begin(), order.end(), [&](PetscInt cell) { return regions[cell] == Region::fluid; });
   return order;
 }
 

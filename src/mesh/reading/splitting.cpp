@@ -123,7 +123,8 @@ class Splitter {
     std::vector<Simplex> pieces;
     for (Face face : faces) {
       if (apex != centre && std::ranges::any_of(face, [&](int v) { return points[v] == points[apex]; })) continue;
-      std::ranges::rotate(face, std::ranges::min_element(face, {}, [&](int v) { return order_[points[v]]; }));
+      const auto lowest = std::ranges::min_element(face, {}, [&](int v) { return order_[points[v]]; });
+      std::rotate(face.begin(), lowest, face.end());
       for (std::size_t i = 2; i < face.size(); ++i) {
         const Simplex piece{apex, face[0], face[i - 1], face[i]};
         if (are_distinct(points[piece[1]], points[piece[2]], points[piece[3]])) pieces.push_back(piece);

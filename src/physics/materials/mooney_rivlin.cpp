@@ -24,7 +24,7 @@ struct Deformation {
         G((1 / J) * cofactor(F)),
         b_minus_I(H + transpose(H) + H * transpose(H)) {}
 
-  [[nodiscard]] Tensor inverse_b_minus_I() const { return -1 * (G * transpose(G) * b_minus_I); }
+  [[nodiscard]] Tensor inverse_b_minus_identity() const { return -1 * (G * transpose(G) * b_minus_I); }
 
   double dilation;   ///< J - 1
   double J;          ///< det F
@@ -43,14 +43,15 @@ class MooneyRivlin final : public SolidLaw {
     const Deformation d(at.H);
     const double exponent = 2 * std::log1p(d.dilation) / 3;
     const double first = c1 * (3 * std::expm1(-exponent) + trace(d.b_minus_I) * d.isochoric);
-    return c2 == 0 ? first : first + c2 * (3 * std::expm1(exponent) + trace(d.inverse_b_minus_I()) / d.isochoric);
+    return c2 == 0 ? first
+                   : first + c2 * (3 * std::expm1(exponent) + trace(d.inverse_b_minus_identity()) / d.isochoric);
   }
 
   [[nodiscard]] Tensor stress(const MaterialPoint& at) const override {
     const auto [c1, c2] = coefficients(*at.data);
     const Deformation d(at.H);
     const Tensor first = 2 * c1 * d.isochoric * d.b_minus_I;
-    return deviator(c2 == 0 ? first : first - 2 * c2 / d.isochoric * d.inverse_b_minus_I()) * d.G;
+    return deviator(c2 == 0 ? first : first - 2 * c2 / d.isochoric * d.inverse_b_minus_identity()) * d.G;
   }
 
   void add_tangent(const MaterialPoint& at, Tangent& tangent) const override {

@@ -63,38 +63,63 @@ std::vector<idx_t> partition(const Model& model, const std::vector<PetscInt>& ce
 }
 
 /// On the fluid's boundary a velocity trace is little more than a multiplier for the pressure traces around it. In a
-/// piece without those it would be nearly singular, so it brings them along.
+/// piece that lacks any of those it would be nearly singular, so it brings them along.
 class BoundaryPressures {
  public:
-  /// Collective.
-  explicit BoundaryPressures(const Model& model) : layout_(model.layout), on_boundary_(layout_.local_count()) {
+  /// Collective. `rows` has the space's row for each unknown of a local array, or -1.
+  BoundaryPressures(const Model& model, const std::vector<PetscInt>& rows)
+      : layout_(model.layout), own_facets_(layout_.local_count()), open_facets_(own_facets_.size()) {
     for (const Side& side : model.sides) {
       if (side.region != Region::fluid) continue;
       const std::vector<PetscInt> pressures = layout_.on_facet(side.cell, side.facet, Layout::pressure);
       for (const PetscInt i : side.velocity) {
-        on_boundary_[i] = 1;
-        if (layout_.starts_group(i)) around_[i].insert(around_[i].end(), pressures.begin(), pressures.end());
+        ++own_facets_[i];
+        if (side.on(Border::fluid) && side.rule->is_open()) ++open_facets_[i];
+        if (!layout_.starts_group(i) || rows[i] < 0) continue;
+        for (const PetscInt j : pressures) around_[rows[i]].push_back(rows[j]);
       }
     }
-    layout_.combine(on_boundary_);
-    for (const Side& side : model.sides) {
-      for (const PetscInt i : side.velocity) on_boundary_[i] = side.region == Region::fluid ? 0 : on_boundary_[i];
-    }
+    all_facets_ = own_facets_;
+    layout_.combine(all_facets_);
+    layout_.combine(open_facets_);
+    share_openings(model.mesh.comm, rows);
   }
 
-  /// Those that come with an unknown.
-  [[nodiscard]] std::span<const PetscInt> around(PetscInt index) const {
-    const auto found = around_.find(index);
+  /// The rows that come with a row; -1 for a pressure that is not in the space.
+  [[nodiscard]] std::span<const PetscInt> around(PetscInt row) const {
+    const auto found = around_.find(row);
     return found != around_.end() ? found->second : std::span<const PetscInt>();
   }
-  /// True for a fluid's velocity whose boundary facets all lie on other ranks. It is left to their pieces.
-  [[nodiscard]] bool lie_elsewhere(PetscInt index) const {
-    return on_boundary_[index] > 0 && layout_.kind(index) == Unknown::fluid_trace;
+  /// True for a fluid's velocity that is left to the pieces of other ranks, which can reach its pressures.
+  [[nodiscard]] bool belongs_elsewhere(PetscInt index) const {
+    if (is_split(index)) return layout_.original(index) >= layout_.trace_count();
+    return own_facets_[index] == 0 && all_facets_[index] > 0 && layout_.kind(index) == Unknown::fluid_trace;
   }
 
  private:
+  /// Whether it lies on an opening, and another rank has some of the boundary's facets around it.
+  [[nodiscard]] bool is_split(PetscInt index) const {
+    return open_facets_[index] > 0 && own_facets_[index] < all_facets_[index] &&
+           layout_.kind(index) == Unknown::fluid_trace;
+  }
+
+  /// Collective. The owner of such a node learns the other ranks' pressures. Only the lines along which ranks meet on
+  /// an opening have any, so all are gathered.
+  void share_openings(MPI_Comm comm, const std::vector<PetscInt>& rows) {
+    std::vector<double> pairs;
+    for (PetscInt i = 0; i < layout_.zero_slot(); ++i) {
+      if (rows[i] < 0 || open_facets_[i] == 0 || layout_.original(i) < layout_.trace_count()) continue;
+      for (const PetscInt row : around(rows[i])) pairs.insert(pairs.end(), {1.0 * rows[i], 1.0 * row});
+    }
+    pairs = gather_everywhere(comm, pairs);
+    for (std::size_t k = 0; k < pairs.size(); k += 2) {
+      around_[static_cast<PetscInt>(pairs[k])].push_back(static_cast<PetscInt>(pairs[k + 1]));
+    }
+  }
+
   const Layout& layout_;
-  std::vector<double> on_boundary_;  ///< but on none of this rank's facets
+  /// Local arrays of the number of the boundary's facets around each node: this rank's, all, and the open ones.
+  std::vector<double> own_facets_, all_facets_, open_facets_;
   std::map<PetscInt, std::vector<PetscInt>> around_;
 };
 
@@ -114,15 +139,13 @@ bool has_boundary_layers(const Model& model) {
 std::vector<std::vector<PetscInt>> cut_into_pieces(const Space& space, PetscInt cells) {
   const Model& model = space.equations().model();
   const std::vector<PetscInt> rows = space.rows_in_layout();
-  const BoundaryPressures pressures(model);
+  const BoundaryPressures pressures(model, rows);
   const auto rows_of = [&](PetscInt cell, std::vector<PetscInt>& found) {
     for (const PetscInt i : model.layout.closure(cell)) {
-      if (rows[i] < 0 || pressures.lie_elsewhere(i)) continue;
+      if (rows[i] < 0 || pressures.belongs_elsewhere(i)) continue;
       found.push_back(rows[i]);
       if (space.equations().constraints().is_fixed(i)) continue;
-      for (const PetscInt j : pressures.around(i)) {
-        if (rows[j] >= 0) found.push_back(rows[j]);
-      }
+      std::ranges::copy_if(pressures.around(rows[i]), std::back_inserter(found), [](PetscInt row) { return row >= 0; });
     }
   };
 

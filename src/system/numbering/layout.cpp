@@ -91,7 +91,7 @@ void Layout::create_sections(bool moving, const std::vector<int>& lumped_owners)
   std::vector<PetscInt> order = owned_points(mesh_);
   eliminated_ = std::make_unique<FieldSection>(mesh_, "eliminated", eliminated, order);
   std::rotate(order.begin(), order.begin() + cells, order.end());
-  std::ranges::stable_partition(order, [this](PetscInt point) {
+  std::stable_partition(order.begin(), order.end(), [this](PetscInt point) {
     return mesh_.first_facet <= point && point < mesh_.first_facet + std::ssize(mesh_.facets);
   });
   condensed_ = std::make_unique<FieldSection>(mesh_, "condensed", kept, order);
@@ -181,7 +181,7 @@ void Layout::add_images() {
     }
   }
   std::ranges::sort(axis_nodes_);
-  axis_nodes_.erase(std::ranges::unique(axis_nodes_).begin(), axis_nodes_.end());
+  axis_nodes_.erase(std::unique(axis_nodes_.begin(), axis_nodes_.end()), axis_nodes_.end());
 
   const std::size_t total = kinds_.size() + originals_.size();
   global_.resize(total, -1);

@@ -10,7 +10,7 @@
 namespace piola {
 
 std::shared_ptr<const SolidProperties> SolidProperties::evaluate(Model& model) {
-  const auto properties = std::make_shared<const SolidProperties>(model);
+  auto properties = std::make_shared<const SolidProperties>(model);
   for (const SolidSettings*& material : model.materials) {
     if (material != nullptr) material = &properties->solids_[material->number].settings;
   }

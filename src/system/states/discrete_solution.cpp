@@ -31,7 +31,7 @@ DiscreteSolution::DiscreteSolution(const Equations& equations, Vec state)
     if (side.region == Region::fluid) boundary_cells_.push_back(side.cell);
   }
   std::ranges::sort(boundary_cells_);
-  boundary_cells_.erase(std::ranges::unique(boundary_cells_).begin(), boundary_cells_.end());
+  boundary_cells_.erase(std::unique(boundary_cells_.begin(), boundary_cells_.end()), boundary_cells_.end());
 }
 
 void DiscreteSolution::load(PetscInt cell, NodalFields& fields) const {
