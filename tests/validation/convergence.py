@@ -24,7 +24,8 @@ def in_space(study, order, divisions, mesh=MESHES / "square.geo", schemes="CD", 
     """The step falls as h^((k + 1) / 2), so that BDF2's error falls like that in space.
 
     That error leads in e_d, and has its full order only from a step of about 0.04 down."""
-    divisions = study.levels(divisions)
+    if len(divisions) > 2:
+        divisions = study.levels(divisions)
     sizes = [1 / n for n in divisions]
     for scheme in schemes:
         runs = []
@@ -40,19 +41,16 @@ def in_space(study, order, divisions, mesh=MESHES / "square.geo", schemes="CD", 
 
 
 def in_space_alone(study, order, divisions, first_step):
-    """With steps so short that the error in space leads. The finest mesh takes thousands, so only Scheme C runs on it.
+    """With steps so short that the error in space leads. The finer mesh takes thousands, so only Scheme C runs.
 
     The two errors fall alike from mesh to mesh, so one mesh shows the step's share."""
     in_space(study, order, divisions, schemes="C", first_step=first_step)
-    if not study.coarse:
-        in_space(study, order, divisions[:-1], schemes="D", first_step=first_step)
-    step = first_step * (divisions[0] / divisions[1]) ** ((order + 1) / 2)
-    case = f"-order {order} -mesh_size_factor {1 / divisions[1]}"
-    used, doubled = (study.run("large", case, time_steps(END, dt)) for dt in (step, 2 * step))
+    case = f"-order {order} -mesh_size_factor {1 / divisions[0]}"
+    used, doubled = (study.run("large", case, time_steps(END, dt)) for dt in (first_step, 2 * first_step))
     growth = {name: doubled[name][-1] / used[name][-1] for name in ERRORS}
     # An error that the step leads would grow fourfold.
     study.expect(max(growth.values()) < 1.5, f"the step limits {max(growth, key=growth.get)}")
-    study.row("space", "C", f"1/{divisions[1]}, growth at twice the step", *(f"{x:.2f}" for x in growth.values()), "")
+    study.row("space", "C", f"1/{divisions[0]}, growth at twice the step", *(f"{x:.2f}" for x in growth.values()), "")
 
 
 def in_cube(study, order, divisions, schemes="CD", options="-pc_type mg"):
@@ -63,11 +61,10 @@ def in_cube(study, order, divisions, schemes="CD", options="-pc_type mg"):
 
 
 def in_time(study, stepper, order, counts, schemes="CD"):
-    """At the case's own tolerance, Newton's method would leave a few percent of e_p."""
     names = ("e_u", "e_p", "e_d")
     steps = [END / count for count in counts]
     for scheme in schemes:
-        case = f"-order 4 -mesh_size_factor 0.125 -snes_rtol 1e-5 -scheme {SCHEMES[scheme]} -ts_type {stepper}"
+        case = f"-order 4 -mesh_size_factor 0.125 -scheme {SCHEMES[scheme]} -ts_type {stepper}"
         runs = [study.run("large", case, time_steps(END, dt)) for dt in steps]
         for dt, run in zip(steps, runs, strict=True):
             study.row("time", scheme, f"{dt:.4g}", *(scientific(run[name][-1]) for name in names))
@@ -93,8 +90,8 @@ CASES = {
     "gradient-force": gradient_force,
     "gradient-force-continuous": partial(gradient_force, options=CONTINUOUS),
     "large1": partial(in_space, order=1, divisions=(8, 16, 32)),
-    **{f"large{order}": partial(in_space, order=order, divisions=(4, 8, 16)) for order in (2, 3)},
-    "large4": partial(in_space_alone, order=4, divisions=(2, 4, 6), first_step=0.005),
+    **{f"large{order}": partial(in_space, order=order, divisions=(4, 8, 16)) for order in (2, 3, 4)},
+    "large4-space": partial(in_space_alone, order=4, divisions=(4, 8), first_step=8e-4),
     "disk3": partial(in_space, order=3, divisions=(4, 8, 16), mesh=MESHES / "disk.geo", options="-solid_model stvk"),
     "cube1": partial(in_cube, order=1, divisions=(4, 8, 12)),
     "cube2": partial(in_cube, order=2, divisions=(4, 6, 8)),
