@@ -2,14 +2,16 @@
 
 import argparse
 
-from benchmarks.preconditioners import meshes, mumps, physics, ranks, whole
+from benchmarks.preconditioners import factors, meshes, physics, walls
 from benchmarks.races import fsi3, stenosis, tube
-from benchmarks.speed import machine
+from benchmarks.scaling import scaling
 from benchmarks.timed_runs import RUNNER
 from benchmarks.turtle_race import turtle
+from benchmarks.vessel import growth, vessel
 
 STUDIES = {
-    study.__name__: study for study in (meshes, ranks, physics, mumps, whole, tube, fsi3, stenosis, turtle, machine)
+    study.__name__: study
+    for study in (vessel, growth, physics, meshes, walls, factors, scaling, tube, fsi3, stenosis, turtle)
 }
 
 

@@ -13,6 +13,7 @@ from benchmarks.measure import RESULTS, ROOT, Table, measure
 from support.program import read_history
 
 QUANTITIES = ("pressure drop", "wall's displacement", "mean wall shear")
+PHASES = "MatMult PCSetUp SNESJacobianEval SNESFunctionEval PiecesSolve CellSolves FrontalSolve"
 
 
 def given(name):
@@ -55,7 +56,6 @@ def vessel():
         "release 0.1.0, coupled.opts": ("-options_file coupled.opts", given("PIOLA_BEFORE")),
         "facet traces": ("", None),
         "continuous traces": ("-traces continuous", None),
-        "order 3, continuous traces": ("-order 3 -traces continuous", None),
     }
     table = Table("vessel", "run", "CPU seconds", "kB a cell", *QUANTITIES)
     for number, (label, (options, program)) in enumerate(runs.items()):
@@ -66,10 +66,12 @@ def vessel():
 
 
 def growth():
-    """That vessel's first steps on two ranks, and on eight times the cells."""
+    """That vessel's first steps: on two ranks, on eight times the cells, and where their time goes."""
     start = f"{case()} -traces continuous -ts_max_steps 20"
     one, two, fine = measure(start), measure(start, ranks=2), measure(start, "-mesh_refine 1")
     table = Table("growth", "figure", "measured")
     table.add("two ranks against one", f"{one.event('TSStep')[1] / two.event('TSStep')[1]:.2f}")
     table.add("eight times the cells: time", f"{fine.cpu_seconds / one.cpu_seconds:.1f}")
     table.add("eight times the cells: memory", f"{fine.memory() / one.memory():.1f}")
+    for name in PHASES.split():
+        table.add(f"share of `{name}`", f"{100 * one.event(name)[1] / one.event('TSStep')[1]:.0f} %")
