@@ -185,7 +185,7 @@ def fsi3():
         f"{_QUICK_FSI3} -order 4 -mesh_size_factor 1.4 -ts_type alpha -ts_dt 0.0025",
         "quick-fsi3 --order 4 --size-factor 1.4 --dt 0.0016",
     )
-    own = {"order 2": _own_fsi3(2, 400, (2, 1.4)), "order 3": _own_fsi3(3, 560, (2.8, 2))}
+    own = {"order 2": _own_fsi3(2, 400, (2, 1.4)), "order 3": _own_fsi3(3, 560, (2.8, 2, 1.4))}
     other = {"order 3": _peer_fsi3(3, 800, (2, 1.4)), "order 4": _peer_fsi3(4, 1120, (2.8, 2))}
     _race("fsi3", own, other, _curve_error(_last_swing, _references(*references)), (0.1, 0.05))
 
@@ -203,6 +203,6 @@ def stenosis():
     }
     other = {
         "order 2": _beats(_peer_beat, "--order 2 --grad-div 0.1", (3, 4, 5)),
-        "order 3": _beats(_peer_beat, "--order 3 --grad-div 0.1", (2, 3, 4)),
+        "order 3": _beats(_peer_beat, "--order 3 --grad-div 0.1", (2, 3)),
     }
     _race("stenosis", own, other, _shear_error(_references(*references)), (0.05,))

@@ -116,10 +116,10 @@ class System:
         return (weight * u * v).Compile() * ng.ds("outlet", deformation=self.problem.bulge)
 
     def _build_symmetry(self):
-        """A penalty on the normal velocity, a million times the solid's impedance."""
+        """A penalty on the normal velocity, 1e8 times the solid's impedance."""
         self._penalty = None
         if "symmetry" in self.problem.mesh.GetBoundaries():
-            weight = 1e6 * (self.problem.solid.density * self.problem.solid.mu) ** 0.5
+            weight = 1e8 * (self.problem.solid.density * self.problem.solid.mu) ** 0.5
             (u, _), (v, _) = self.space.TnT()
             self._jacobian += symmetry_penalty(weight, u, v)
             penalty = ng.BilinearForm(symmetry_penalty(weight, u, v), check_unused=False)
