@@ -41,7 +41,7 @@ def turning_points(values: Reals) -> Indices:
             break
         turns = np.delete(turns, [*ripples, *(ripples + 1)])
     large = np.flatnonzero(np.abs(np.diff(values[turns])) > NOISE * np.ptp(values))
-    return turns[: int(large[-1]) + 2 if len(large) else 0]
+    return np.asarray(turns[: large[-1] + 2 if len(large) else 0])
 
 
 def last_swings(time: Reals, values: Reals) -> Indices:
