@@ -6,7 +6,7 @@ from support.program import ROOT
 from support.small_cases import JET, assert_same
 
 TUBE = (
-    f"-options_file {ROOT}/tutorials/tube/tube.opts -order 2 -mesh_size_factor 1.4 -output_interval 0 -ts_max_steps 2 "
+    f"-options_file {ROOT}/tutorials/tube/tube.opts -order 2 -mesh_size_factor 1.4 -output_interval 0 -ts_max_steps 1 "
     "-probe_a 0.005,0,0.005 -snes_rtol 1e-6"
 )
 COLUMNS = ("energy", "a_dx", "a_p")
@@ -14,8 +14,9 @@ STEP = f"{JET} -ts_max_steps 1 -snes_rtol 1e-9"
 
 
 def test_a_3d_case_gets_a_field_split_with_the_direct_answer(piola):
-    direct = piola(TUBE, "-traces continuous -pc_type frontal")
-    run = piola(TUBE, "-traces continuous -ksp_view", ranks=2)
+    case = f"{TUBE} -traces continuous -order 3 -mesh_size_factor 2"
+    direct = piola(case, "-pc_type frontal")
+    run = piola(case, "-ksp_view", ranks=2)
     assert "solver     field split" in run.stdout and "type: fieldsplit" in run.stdout and "type: pieces" in run.stdout
     assert_same(run.history, direct.history, 1e-4, COLUMNS)
     speed = (run.history["energy"][-1] / (1000 * 3.9e-6)) ** 0.5

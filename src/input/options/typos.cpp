@@ -11,10 +11,10 @@
 namespace piola {
 namespace {
 
-using Names = std::set<std::string>;
+using NameSet = std::set<std::string>;
 
-Names names_in_formulas(const Options& options) {
-  Names names{"x", "y", "z", "t", "pi", "distance", "volume"};
+NameSet names_in_formulas(const Options& options) {
+  NameSet names{"x", "y", "z", "t", "pi", "distance", "volume"};
   for (const char* pattern : {"define_NAME", "table_NAME", "ode_NAME"}) {
     for (const Option& option : options.find_all(pattern)) names.insert(lower_case(option.label));
   }
@@ -24,7 +24,7 @@ Names names_in_formulas(const Options& options) {
   return names;
 }
 
-void refuse_option_in_formula(const Option& option, const Names& known) {
+void refuse_option_in_formula(const Option& option, const NameSet& known) {
   const std::vector<std::string> words = split_at(plain_signs(option.value), ' ');
   char before = ',';
   for (const std::string& word : words) {
@@ -54,7 +54,7 @@ void refuse_mistyped_ending(const Options& options, const std::string& pattern, 
 }  // namespace
 
 void refuse_typos(const Options& options) {
-  const Names known = names_in_formulas(options);
+  const NameSet known = names_in_formulas(options);
   for (const Option& option : options.entries()) {
     if (option.spec != nullptr && option.spec->takes_formula()) refuse_option_in_formula(option, known);
     if (option.spec == nullptr && known.contains(option.name)) {

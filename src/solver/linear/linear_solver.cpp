@@ -20,7 +20,7 @@ LinearSolver& solver_of(PC pc) {
   return *static_cast<LinearSolver*>(solver);
 }
 
-PetscErrorCode multiply(Mat shell, Vec x, Vec y) {
+PetscErrorCode multiply_jacobian(Mat shell, Vec x, Vec y) {
   return guarded([&] {
     Jacobian* jacobian = nullptr;
     check(MatShellGetContext(shell, &jacobian));
@@ -80,7 +80,7 @@ LinearSolver::LinearSolver(Equations& equations, SNES snes, bool exact)
       own_tolerance_(!find_option("ksp_rtol") && !find_option("ksp_atol")) {
   const PetscInt count = equations.model().layout.state_count();
   check(MatCreateShell(root_.space().comm(), count, count, PETSC_DETERMINE, PETSC_DETERMINE, &jacobian_, shell_.out()));
-  check(MatShellSetOperation(shell_, MATOP_MULT, reinterpret_cast<ShellOperation>(multiply)));
+  check(MatShellSetOperation(shell_, MATOP_MULT, reinterpret_cast<ShellOperation>(multiply_jacobian)));
   check(DMCreateGlobalVector(model_.layout.dm(), traces_.out()));
   check(VecDuplicate(traces_, right_side_.out()));
   KSP outer = nullptr;

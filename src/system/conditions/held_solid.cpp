@@ -19,7 +19,7 @@ namespace {
 using Resistance = std::array<std::array<double, 6>, 6>;
 
 /// The rank, by Cholesky's factorisation with pivoting. Pivots below `tolerance` times the first count as 0.
-int rank_of(Resistance A, double tolerance) {
+int matrix_rank(Resistance A, double tolerance) {
   double first_pivot = 0;
   for (int rank = 0;; ++rank) {
     std::size_t p = 0;
@@ -111,7 +111,8 @@ std::optional<Point> loose_part(const Model& model, const std::vector<PetscInt>&
     }
   });
   for (std::array<double, 6>& row : resistance) reduce_in_place(model.mesh.comm, row, MPI_SUM);
-  if (rank_of(resistance, std::pow(global_max(model.mesh.comm, error), 2)) == dim * (dim + 1) / 2) return std::nullopt;
+  if (matrix_rank(resistance, std::pow(global_max(model.mesh.comm, error), 2)) == dim * (dim + 1) / 2)
+    return std::nullopt;
   return centre;
 }
 
