@@ -87,7 +87,8 @@ target_compile_options(piola_internals INTERFACE -Wall -Wextra -Wpedantic -Wno-p
 target_link_libraries(piola_internals INTERFACE PkgConfig::PETSC MPI::MPI_CXX HDF5::HDF5 fmt::fmt
   PkgConfig::MUPARSER PkgConfig::YAML_CPP ZLIB::ZLIB ${METIS_LIBRARY} ${GMSH_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS})
 
-# Most of a file's compile time goes into its headers, so the files of a folder are compiled as one unit.
+# Most of a file's compile time goes into its headers, so the files of a folder are compiled as one unit. The
+# sanitizers make that cost larger still, so with them a unit is a whole layer.
 function(compile_by_folder target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${PIOLA_UNITY} UNITY_BUILD_MODE GROUP)
   get_target_property(files ${target} SOURCES)
@@ -95,6 +96,9 @@ function(compile_by_folder target)
     cmake_path(ABSOLUTE_PATH file)
     cmake_path(GET file PARENT_PATH folder)
     cmake_path(RELATIVE_PATH folder BASE_DIRECTORY "${PROJECT_SOURCE_DIR}")
+    if(PIOLA_SANITIZE)
+      string(REGEX MATCH "^[^/]*/?[^/]*" folder "${folder}")
+    endif()
     string(MAKE_C_IDENTIFIER "${folder}" group)
     set_source_files_properties(${file} PROPERTIES UNITY_GROUP ${group})
   endforeach()
@@ -112,9 +116,11 @@ target_compile_features(piola_library INTERFACE cxx_std_11)
 target_compile_options(piola_library PRIVATE -fno-semantic-interposition)
 target_link_options(piola_library PRIVATE LINKER:-Bsymbolic-functions)
 
-file(GLOB_RECURSE kernels CONFIGURE_DEPENDS src/element/dense*.cpp src/physics/*.cpp)
-set_source_files_properties(${kernels} PROPERTIES SKIP_PRECOMPILE_HEADERS ON
-  COMPILE_OPTIONS "$<$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${PIOLA_SANITIZE}>>>:-O3>;-ffp-contract=fast")
+if(NOT PIOLA_SANITIZE)
+  file(GLOB_RECURSE kernels CONFIGURE_DEPENDS src/element/dense*.cpp src/physics/*.cpp)
+  set_source_files_properties(${kernels} PROPERTIES SKIP_PRECOMPILE_HEADERS ON
+    COMPILE_OPTIONS "$<$<CONFIG:Release>:-O3>;-ffp-contract=fast")
+endif()
 
 # Precompiled headers shorten a clean build, but would defeat a compiler cache.
 if(NOT CMAKE_CXX_COMPILER_LAUNCHER AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")

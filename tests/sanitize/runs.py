@@ -27,4 +27,4 @@ def test_a_3d_steady_run_with_fibres(piola):
 
 
 def test_bad_input(piola):
-    assert "Did you mean right?" in piola(COARSE_JET, "-bc_clamp rigth", status=2).stderr
+    assert "Did you mean right?" in piola(COARSE_JET, "-ts_max_steps 1 -bc_clamp rigth", status=2).stderr

@@ -19,6 +19,7 @@ class StoredMatrix {
 
   /// Takes the leading rows and columns of a matrix.
   void store(ConstMatrix from) {
+    if (size() == 0) return;
     if (rounded_.empty()) return copy(from.block(0, 0, rows_, columns_), Matrix{exact_.data(), rows_, columns_});
     copy(from.block(0, 0, rows_, columns_), MatrixView<float>{rounded_.data(), rows_, columns_});
   }
