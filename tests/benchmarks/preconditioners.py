@@ -24,10 +24,13 @@ def tube(pressure=1333.2):
     return f"{TUBE} -initial_velocity 0,0,0.1*(1-(x^2+y^2)/0.005^2) -bc_pressure_inlet {pressure} -order 1"
 
 
+def iteration_counts(cost):
+    return [int(count) for count in re.findall(r"iterations (\d+)$", cost.log, re.MULTILINE)]
+
+
 def most_iterations(cost):
     """Of a run's linear solves, after the one that projects the initial velocity; None if it failed."""
-    counts = [int(count) for count in re.findall(r"iterations (\d+)$", cost.log, re.MULTILINE)]
-    return max(counts["Projecting" in cost.log :]) if cost.status == 0 else None
+    return max(iteration_counts(cost)["Projecting" in cost.log :]) if cost.status == 0 else None
 
 
 def meshes():
