@@ -2,14 +2,13 @@
 
 import hashlib
 import os
-import resource
 import shlex
 import shutil
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks.measure import RESULTS, ROOT
+from benchmarks.measure import RESULTS, ROOT, children_cpu_seconds
 from support.program import EXECUTABLE, environment, read_history, split
 
 PEER_PYTHON = os.environ.get("PEER_PYTHON", ROOT / "build" / "peer" / "bin" / "python")
@@ -47,13 +46,13 @@ class Runner:
             shutil.rmtree(folder, ignore_errors=True)
             folder.mkdir(parents=True)
             (folder / "command").write_text(line + "\n")
-            before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+            before = children_cpu_seconds()
             with (folder / "log").open("w") as log:
                 settings = environment() | _ONE_THREAD | variables
                 status = subprocess.run(words, cwd=folder, env=settings, stdout=log, stderr=log).returncode
             if status != 0 and status not in failures:
                 raise RuntimeError(f"{line} ended with status {status}; see {folder / 'log'}")
-            record.write_text("" if status else str(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before))
+            record.write_text("" if status else str(children_cpu_seconds() - before))
         text = record.read_text()
         return Run(folder, float(text) if text else None)
 
