@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(Piola VERSION 0.2.0 LANGUAGES C CXX)
+project(Piola VERSION 0.3.0 LANGUAGES C CXX)
 
 option(PIOLA_NATIVE "Tune for this machine's processor; turn off for portable binaries" ON)
 option(PIOLA_WERROR "Treat compiler warnings as errors" OFF)

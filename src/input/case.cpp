@@ -48,7 +48,7 @@ void read_fields(const Options& options, FormulaReader& formulas, Case& setup) {
   if (const Option* option = options.find("initial_displacement"))
     setup.initial_displacement = formulas.vector(*option, 0);
   if (const Option* option = options.find("prestress_pressure")) setup.prestress_pressure = formulas.scalar(*option, 0);
-  const Option usual{"ale_weight", usual_mesh_weight(setup.manufactured), "", {}};
+  const Option usual{"ale_weight", usual_mesh_weight(setup), "", {}};
   const Option* given = options.find("ale_weight");
   const Option& weight = given != nullptr ? *given : usual;
   setup.mesh_weight = formulas.scope().scalar(weight, FormulaScope::Variables::mesh_weight);

@@ -13,8 +13,8 @@ class MeshKernelIn final : public MeshKernel {
   using Tensor = PackTensor<D>;
 
  public:
-  MeshKernelIn(int order, bool elastic)
-      : elastic_(elastic),
+  MeshKernelIn(int order, MeshModel model)
+      : model_(model),
         basis_(D, order),
         derivatives_(D, order),
         curved_(CellTables(D, order).cell),
@@ -39,13 +39,11 @@ class MeshKernelIn final : public MeshKernel {
 
   void residual(const MeshBatch& cells, const Pack* displacement, Pack* result) override {
     const RuleTables& rule = evaluate_geometry(cells).tables;
-    for (int n = 0; n < nodes_; ++n) nodal_[n] = node_vector<D>(displacement, n);
-    differentiate();
+    differentiate(displacement);
     for (int q = 0; q < rule.points; ++q) {
       // The stress at each point, pulled back to the unit simplex.
       const Geometry& at = geometry_[cells.straight ? 0 : q];
-      const Tensor gradient = transpose(combine(rule.psi[q], d_dxi_.data(), low_nodes_)) * at.inverse;
-      fluxes_[q] = at.inverse * (at.weight * stress(gradient));
+      fluxes_[q] = at.inverse * (at.weight * stress(gradient(rule, q, at)));
     }
     // (stress, grad m), through the basis psi, which holds the derivatives of m exactly.
     for (int m = 0; m < low_nodes_; ++m) {
@@ -57,21 +55,31 @@ class MeshKernelIn final : public MeshKernel {
     }
   }
 
-  void linearise(const MeshBatch& cells) override {
-    const WeightedPoints& rule = evaluate_geometry(cells).points;
+  // The neo-Hookean stress changes by dH + F^-T dH^T F^-T, whose second term is the elastic one's with the gradients on
+  // the moved cell.
+  void linearise(const MeshBatch& cells, const Pack* displacement) override {
+    const auto& [rule, tables] = evaluate_geometry(cells);
     const int count = rule.size();
+    const bool is_linear = model_ != MeshModel::neo_hookean;
+    if (!is_linear) differentiate(displacement);
     for (int q = 0; q < count; ++q) {
       const Geometry& at = geometry_[cells.straight ? 0 : q];
       const Pack sqrt_weight = root(rule.weights[q] * at.weight);
       for (int n = 0; n < nodes_; ++n)
         gradients_[n * count + q] = sqrt_weight * dot(rule.gradients[q * nodes_ + n], at.inverse);
+      if (is_linear) continue;
+      const Tensor push = inverse_transpose_of_deformation(gradient(tables, q, at));
+      for (int n = 0; n < nodes_; ++n) moved_gradients_[n * count + q] = push * gradients_[n * count + q];
     }
     for (int n = 0; n < nodes_; ++n) {
       for (int l = 0; l <= n; ++l) {
         Tensor products{};
         for (int q = 0; q < count; ++q) products += outer(gradients_[n * count + q], gradients_[l * count + q]);
         // Entry [i][k] is the residual for eta = phi_l e_k and m = phi_n e_i.
-        Tensor block = elastic_ ? transpose(products) + lambda_over_mu * products : Tensor{};
+        Tensor block = model_ == MeshModel::elastic ? transpose(products) + lambda_over_mu * products : Tensor{};
+        for (int q = 0; q < count && !is_linear; ++q) {
+          block += outer(moved_gradients_[l * count + q], moved_gradients_[n * count + q]);
+        }
         PIOLA_UNROLL for (int i = 0; i < D; ++i) block[i][i] += trace(products);
         blocks_[l * nodes_ + n] = transpose(block);
         blocks_[n * nodes_ + l] = block;
@@ -107,9 +115,25 @@ class MeshKernelIn final : public MeshKernel {
     Pack weight;     ///< kappa |det G|
   };
 
-  /// The transpose of the stress over kappa: grad eta, or grad eta + grad eta^T + 1.5 I div eta.
+  /// grad eta at a point, after `differentiate`.
+  [[nodiscard]] PIOLA_INLINE Tensor gradient(const RuleTables& rule, int q, const Geometry& at) const {
+    return transpose(combine(rule.psi[q], d_dxi_.data(), low_nodes_)) * at.inverse;
+  }
+
+  /// F^-T, from grad eta.
+  PIOLA_INLINE static Tensor inverse_transpose_of_deformation(Tensor F) {
+    PIOLA_UNROLL for (int i = 0; i < D; ++i) F[i][i] += 1;
+    const Tensor cofactors = cofactor(F);
+    return (1 / dot(F[0], cofactors[0])) * cofactors;
+  }
+
+  /// The transpose of the stress over kappa.
   [[nodiscard]] PIOLA_INLINE Tensor stress(const Tensor& gradient) const {
-    if (!elastic_) return transpose(gradient);
+    if (model_ == MeshModel::harmonic) return transpose(gradient);
+    if (model_ == MeshModel::neo_hookean) {
+      // F - F^-T, in a form that keeps the digits of a small motion.
+      return transpose(gradient + inverse_transpose_of_deformation(gradient) * transpose(gradient));
+    }
     Tensor sum = gradient + transpose(gradient);
     PIOLA_UNROLL for (int i = 0; i < D; ++i) sum[i][i] += lambda_over_mu * trace(gradient);
     return sum;
@@ -122,8 +146,10 @@ class MeshKernelIn final : public MeshKernel {
     return edges;
   }
 
-  /// Writes the derivatives of `nodal_` along xi, in the basis psi.
-  void differentiate() {
+  /// Writes the derivatives of a nodal field along xi, in the basis psi. Differences from the first node keep the
+  /// digits of a cell far from the origin.
+  void differentiate(const Pack* field) {
+    for (int n = 0; n < nodes_; ++n) nodal_[n] = node_vector<D>(field, n) - node_vector<D>(field, 0);
     for (int m = 0; m < low_nodes_; ++m) {
       Tensor sum{};
       for (int n = 0; n < nodes_; ++n) {
@@ -144,14 +170,12 @@ class MeshKernelIn final : public MeshKernel {
       set(0, corner_tangents(cells.nodes));
       return straight_;
     }
-    const Pack* nodes = cells.nodes.data();
-    for (int n = 0; n < nodes_; ++n) nodal_[n] = node_vector<D>(nodes, n) - node_vector<D>(nodes, 0);
-    differentiate();
+    differentiate(cells.nodes.data());
     for (int q = 0; q < curved_.points.size(); ++q) set(q, combine(curved_.tables.psi[q], d_dxi_.data(), low_nodes_));
     return curved_;
   }
 
-  bool elastic_;
+  MeshModel model_;
   Basis basis_;
   DerivativeTables derivatives_;
   Rule curved_, straight_;
@@ -160,16 +184,16 @@ class MeshKernelIn final : public MeshKernel {
   std::array<int, 3> corners_{basis_.vertex_node(1), basis_.vertex_node(2), basis_.vertex_node(D)};
   std::vector<Geometry> geometry_ = std::vector<Geometry>(most_points_);
   std::vector<Vector> nodal_ = std::vector<Vector>(nodes_), moments_ = std::vector<Vector>(D * low_nodes_);
-  std::vector<Vector> gradients_ = std::vector<Vector>(nodes_ * most_points_);
+  std::vector<Vector> gradients_ = std::vector<Vector>(nodes_ * most_points_), moved_gradients_ = gradients_;
   std::vector<Tensor> d_dxi_ = std::vector<Tensor>(low_nodes_), fluxes_ = std::vector<Tensor>(most_points_);
   std::vector<Tensor> blocks_ = std::vector<Tensor>(nodes_ * nodes_);
 };
 
 }  // namespace
 
-std::unique_ptr<MeshKernel> make_mesh_kernel(int dim, int order, bool elastic) {
-  if (dim == 2) return std::make_unique<MeshKernelIn<2>>(order, elastic);
-  return std::make_unique<MeshKernelIn<3>>(order, elastic);
+std::unique_ptr<MeshKernel> make_mesh_kernel(int dim, int order, MeshModel model) {
+  if (dim == 2) return std::make_unique<MeshKernelIn<2>>(order, model);
+  return std::make_unique<MeshKernelIn<3>>(order, model);
 }
 
 }  // namespace piola

@@ -129,6 +129,16 @@ def test_a_fold_of_the_fluid_mesh_is_announced_in_good_time(piola):
     assert warned < history["time"][-1] - 0.2
 
 
+def test_the_neo_hookean_mesh_follows_a_turn_that_folds_the_elastic_one(piola):
+    """Disc and fluid turn as one body by 2 radians, so the fluid's speed is its radius."""
+    disc = f"{mesh('disc')} -mesh_size_factor 2 -fluid_density 1 -fluid_viscosity 1 -solid_model neohookean"
+    turning = "-solid_density 1 -solid_young 1e4 -solid_poisson 0.3 -bc_velocity_rim -y*min(t,1),x*min(t,1)"
+    case = f"{disc} {turning} -ts_type bdf -ts_dt 0.1 -ts_max_time 2.5 -output_interval 0 -probe_a 0.6,0"
+    assert "-ale_model neohookean" in piola(case, status=3).stderr
+    history = piola(case, "-ale_model neohookean -order 3 -output_dir turned").history
+    assert np.hypot(history["a_ux"][-1], history["a_uy"][-1]) == pytest.approx(0.6, rel=0.003)
+
+
 def test_wall_shear_on_flat_facets_gets_a_notice(piola):
     ring = f"{mesh('ring')} -fluid_density 1 -fluid_viscosity 1 -steady -check -wall_shear inner"
     assert "piola-mesh" not in piola(ring).stdout

@@ -139,7 +139,7 @@ TEST(MeshKernel, HasTheEnergyOfAUniformStrainAndItsOwnMatrix) {
     for (int order = 1; order <= 4; ++order) {
       for (int variant = 0; variant < 4; ++variant) {
         const bool elastic = variant % 2 == 1;
-        const auto kernel = make_mesh_kernel(dim, order, elastic);
+        const auto kernel = make_mesh_kernel(dim, order, elastic ? MeshModel::elastic : MeshModel::harmonic);
         MeshBatch cells{simplices(dim, order, 0), Pack{1, 2, 3, 4}, variant >= 2};
         ASSERT_TRUE(kernel->are_straight(cells.nodes));
         const int count = static_cast<int>(cells.nodes.size());
@@ -155,7 +155,7 @@ TEST(MeshKernel, HasTheEnergyOfAUniformStrainAndItsOwnMatrix) {
         std::vector<double> direction(count);
         for (int a = 0; a < count; ++a) displacement[a][3] = direction[a] = noise();
         kernel->residual(cells, displacement.data(), residual.data());
-        kernel->linearise(cells);
+        kernel->linearise(cells, displacement.data());
         std::vector<double> entries(count * count);
         std::vector<double> product(count);
         kernel->stiffness(3, {entries.data(), count, count});
@@ -163,6 +163,28 @@ TEST(MeshKernel, HasTheEnergyOfAUniformStrainAndItsOwnMatrix) {
         for (int a = 0; a < count; ++a) ASSERT_NEAR(product[a], residual[a][3], 1e-12) << dim << "D, order " << order;
       }
     }
+  }
+}
+
+/// F = diag(2, 1) has the stress 2 - 1/2 along x, and a rotation has none.
+TEST(MeshKernel, TheNeoHookeanModelResistsStretchesButNoRotation) {
+  for (const int dim : {2, 3}) {
+    const auto kernel = make_mesh_kernel(dim, 2, MeshModel::neo_hookean);
+    const MeshBatch cells{simplices(dim, 2, 0), Pack{1, 2, 3, 4}, true};
+    const int count = static_cast<int>(cells.nodes.size());
+    std::vector<Pack> displacement(count);
+    std::vector<Pack> residual(count);
+    for (int a = 0; a < count; a += dim) displacement[a] = cells.nodes[a];
+    kernel->residual(cells, displacement.data(), residual.data());
+    const Pack work = combine(displacement.data(), residual.data(), count) / cells.kappa;
+    EXPECT_NEAR(work[1] * (dim == 2 ? 2 : 6), 1.5, 1e-12);
+
+    for (int a = 0; a < count; a += dim) {
+      displacement[a] = -cells.nodes[a + 1] - cells.nodes[a];
+      displacement[a + 1] = cells.nodes[a] - cells.nodes[a + 1];
+    }
+    kernel->residual(cells, displacement.data(), residual.data());
+    for (const Pack& entry : residual) EXPECT_NEAR(entry[2], 0, 1e-12);
   }
 }
 

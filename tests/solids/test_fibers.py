@@ -48,13 +48,12 @@ DIRECTIONS = (
     "-define_r sqrt(x^2+y^2) -define_pitch 'r*tan(pi/180*(r < 1.5 ? 29 : 62))'"
     " -solid_fiber_1 -y,x,pitch -solid_fiber_2 -y,x,-pitch"
 )
-TOO_SOFT = pytest.mark.xfail(strict=True, reason="facet traces miss by 0.015 on this mesh: see docs/materials.md")
 
 
 @pytest.mark.long
 @pytest.mark.parametrize(
     ("fibers", "traces", "ranks"),
-    [(ANGLES, CONTINUOUS, 2), (DIRECTIONS, CONTINUOUS, 1), pytest.param(DIRECTIONS, FACET, 1, marks=TOO_SOFT)],
+    [(ANGLES, CONTINUOUS, 2), (DIRECTIONS, CONTINUOUS, 1), (DIRECTIONS, FACET, 1)],
 )
 def test_inflation_and_extension_of_two_layers(piola, fibers, traces, ranks):
     ends = "-bc_slip planes -bc_displacement_ends free,free,0.1*z"

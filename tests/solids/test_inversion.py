@@ -5,7 +5,7 @@ import re
 import pytest
 
 from support.conditions import last
-from support.solids import CONTINUOUS, block, cases, neo_hookean, own_mesh, stretches_under
+from support.solids import CONTINUOUS, FACET, TRACES, block, cases, neo_hookean, own_mesh, stretches_under
 
 BAR = (
     f"{own_mesh('bar')} -order 1 -solid_density 1 -solid_young 1000 -solid_poisson 0 -bc_clamp foot -output_interval 0"
@@ -32,19 +32,33 @@ def test_a_rubber_cannot_be_squashed_to_nothing(piola):
     assert "solid cell that began at" in run.stderr
 
 
-@cases("order, squeeze, ranks", [(2, 0.3, 1)], [(1, 0.3, 3), (1, 1.5, 1)])
-def test_facet_traces_that_buckle_falsely_are_reported(piola, order, squeeze, ranks):
-    run = piola(RUBBER, f"-order {order} -bc_displacement_right {-squeeze},free", ranks=ranks)
-    assert run.stderr.count("has come apart from its facets") == 1
-
-
-@cases("cure", ["-stabilization 48"], [CONTINUOUS])
-def test_the_cures_for_it_give_the_homogeneous_state(piola, cure):
-    run = piola(RUBBER, cure, "-bc_displacement_right -0.3,free")
+@cases(
+    "traces, order, squeeze, ranks",
+    [(FACET, 2, 0.42, 1), (CONTINUOUS, 2, 0.42, 1)],
+    [(FACET, 1, 0.5, 3), (FACET, 3, 0.5, 1), (CONTINUOUS, 3, 0.5, 2)],
+)
+def test_a_squeezed_block_stays_homogeneous(piola, traces, order, squeeze, ranks):
+    run = piola(RUBBER, traces, f"-order {order} -bc_displacement_right {-squeeze},free", ranks=ranks)
     energy = neo_hookean(1, 1)
-    height = stretches_under(lambda stretches: energy([0.7, *stretches[1:]]), (None, 0, None))[1]
-    assert last(run, "a_dx", "a_dy") == pytest.approx([-0.3, height - 1], rel=1e-6)
+    height = stretches_under(lambda stretches: energy([1 - squeeze, *stretches[1:]]), (None, 0, None))[1]
+    assert last(run, "a_dx", "a_dy") == pytest.approx([-squeeze, height - 1], rel=1e-6)
     assert run.stderr == ""
+
+
+@TRACES
+def test_a_pressure_far_above_the_shear_modulus_buckles_no_cell(piola, traces):
+    """A nearly incompressible body deforms alike at any ambient pressure."""
+    rubber = f"{block(2)} {traces} -solid_model neohookean -solid_mu 1 -solid_lambda 5e4 -steady"
+    tips = []
+    for level in 0, 30:
+        loads = f"-bc_pressure_right {level}+0.2*y -bc_pressure_top {level}"
+        tips.append(last(piola(rubber, loads, f"-output_dir level{level}"), "a_dx", "a_dy"))
+    assert tips[1] == pytest.approx(tips[0], rel=0.04)
+
+
+def test_cells_that_part_from_their_facets_are_reported(piola):
+    run = piola(RUBBER, "-stabilization 0.5 -order 1 -bc_traction_right 0,0.15")
+    assert run.stderr.count("has come apart from its facets") == 1
 
 
 @pytest.mark.long

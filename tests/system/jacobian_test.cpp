@@ -178,6 +178,17 @@ TEST(Jacobian, IsExactForEveryMaterial) {
   }
 }
 
+/// The large lambda makes the stress exceed mu.
+TEST(Jacobian, IsExactWhereTheStressStiffensThePenalty) {
+  const std::string stiff = "-fluid_regions none -solid_density 2 -solid_mu 3 -solid_lambda 900 -bc_clamp right ";
+  expect_exact_jacobian({2, 2, stiff + "-solid_model stvk -solid_viscosity 0.5", ""});
+  expect_exact_jacobian({3, 1, stiff + "-solid_model neohookean", ""});
+}
+
+TEST(ParallelJacobian, IsExactWithTheNeoHookeanMesh) {
+  for (const int dim : {2, 3}) expect_exact_jacobian({dim, 2, fluid + solid + "-ale_model neohookean" + outlet, ""});
+}
+
 TEST(ParallelJacobian, IsExactWithEveryBoundaryLaw) {
   expect_exact_jacobian({2, 2, fluid + solid + "-upwind 0 -ale_model harmonic" + outlet, ""});
   expect_exact_jacobian({3, 2, fluid + thinning + solid + "-solid_model neohookean" + open_ends, ""});

@@ -13,13 +13,13 @@
 #include "piola/input/case/solid.hpp"
 #include "piola/input/case/time.hpp"
 #include "piola/input/formulas/formula.hpp"
+#include "piola/physics/mesh_motion.hpp"
 
 namespace piola {
 
 enum class Scheme { nonconservative, conservative };
 /// Whether the velocity traces are discontinuous from facet to facet, or continuous over the skeleton of the mesh.
 enum class Traces { facet, continuous };
-enum class MeshModel { elastic, harmonic };
 enum class Manufactured { none, paper, large };
 
 /// The one validated description of a run. What depends on the mesh is checked by `check_against_mesh`.

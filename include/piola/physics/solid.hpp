@@ -11,11 +11,16 @@
 //
 //     (rho_s dv/dt, z)                                     inertia
 //     + (P, H(z, zb))                                      stress
-//     + <mu_s s (d - db) + eta_s s (v - vb), z - zb>       penalty
+//     + phi <mu_s s (d - db) + eta_s s (v - vb), z - zb>   penalty
 //
 // H(a, ab) is the weak gradient, P the first Piola-Kirchhoff stress of H(d, db) and H(v, vb), and eta_s the solid's
 // viscosity. The second line equals (S, grad z) - <S n, z - zb>, where S is P projected on degree k - 1. BodyForce and
 // SurfaceKernel add the forces and the boundary terms.
+//
+// Only the penalty keeps a cell from turning against its facets. A compressive stress gains energy by such a turn, and
+// would buckle the cells where it outweighs the penalty. So with x = |mean of P| / (mean of mu_s) over the cell,
+//
+//     phi = 1 + 4 (x - 1/4)^2 / x      where x > 1/4, and else 1.
 //
 // In solid/, operators.hpp holds H and the mass and penalty matrices, law.hpp the constitutive law, point_law.hpp the
 // stress with a prestress and a pressure, and fields.hpp evaluates them on a cell.

@@ -28,11 +28,16 @@ class Steady final : public Simulation {
  private:
   /// If it fails, it leaves the state as it was.
   std::optional<SolveFailure> solve(double load);
+  /// Solves for `trial_`, from a guess made of `state_`.
+  std::optional<SolveFailure> attempt(double load, bool plain_penalty_first);
+  std::optional<SolveFailure> iterate();
   void monitor(PetscInt iteration, double reduction) const;
 
   Equations equations_;
   StopRequested stop_requested_;
+  double load_ = 0;  ///< the share of the loads that `state_` balances
   Owned<Vec> state_, trial_;
+  Owned<Vec> slope_;  ///< the state's last change over that of the load; null unless guesses are extrapolated
   Owned<SNES> snes_;
   Newton newton_;
   std::optional<DiscreteSolution> solution_;

@@ -79,8 +79,8 @@ void offer_fluid_defaults(const Case& setup, Omissions& usual) {
   if (usual.lacks("fluid_kinematic_viscosity")) usual.offer("fluid_viscosity", fluid.viscosity);
   usual.offer("upwind", setup.upwind);
   usual.offer("backflow", setup.backflow);
-  usual.offer("ale_model", setup.mesh_model == MeshModel::elastic ? "elastic" : "harmonic");
-  usual.offer("ale_weight", usual_mesh_weight(setup.manufactured));
+  usual.offer("ale_model", setup.mesh_model == MeshModel::harmonic ? "harmonic" : "elastic");
+  usual.offer("ale_weight", usual_mesh_weight(setup));
 }
 
 }  // namespace piola

@@ -40,8 +40,9 @@ std::vector<OptionSection> discretization_options() {
             {"fluid_stabilization", "X", "the same in the fluid alone", "-stabilization"},
             {"upwind", "X", "weight of the upwind term; 0 is central", "1"},
             {"backflow", "X", "weight of the damping of inflow at open boundaries", "0"},
-            {"ale_model", "elastic|harmonic", "mesh motion", "elastic"},
-            {"ale_weight", "EXPR", "the mesh's stiffness; may use distance and volume", "1/distance"},
+            {"ale_model", "elastic|harmonic|neohookean", "mesh motion; the last for large rotations", "elastic"},
+            {"ale_weight", "EXPR", "the mesh's stiffness; may use distance and volume",
+             "1/distance; neohookean: its square"},
             {"ale_slide", "GROUPS", "flat fluid boundaries, such as outlets, along which the mesh slides"},
             {"shape_derivatives", "on|off", "include the mesh motion's effect on the fluid in the Jacobian", "on"}}}};
 }

@@ -4,7 +4,10 @@
 
 namespace piola {
 
-const char* usual_mesh_weight(Manufactured solution) { return solution == Manufactured::none ? "1/distance" : "1"; }
+const char* usual_mesh_weight(const Case& setup) {
+  if (setup.manufactured != Manufactured::none) return "1";
+  return setup.mesh_model == MeshModel::neo_hookean ? "1/distance^2" : "1/distance";
+}
 
 Options usual_options(const Options& given, const Case& setup) {
   Omissions usual(given);

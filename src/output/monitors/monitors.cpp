@@ -109,8 +109,8 @@ void Monitors::warn_of_compression(Region region, const Compression& compression
       inverted ? "has turned inside out at a point"
                : fmt::format("is squeezed at a point to {:.2g} of its volume, and may soon fold", compression.ratio);
   const char* advice = region == Region::fluid
-                           ? "The mesh cannot follow this motion much further: try another -ale_weight, -ale_slide, or "
-                             "larger cells there."
+                           ? "The mesh cannot follow this motion much further: try -ale_model neohookean, another "
+                             "-ale_weight, -ale_slide, or larger cells there."
                            : "Check the loads and the material; -solid_model linear holds only for small strains, and "
                              "neohookean resists such compression.";
   warn(model_.mesh.comm, fmt::format("at t = {:.6g} the {} cell that began at {} {} (see min_jacobian_point). {}", time,
@@ -118,8 +118,7 @@ void Monitors::warn_of_compression(Region region, const Compression& compression
                                      position_text(model_.size.dim, load_point(centres.data(), 3)), state, advice));
 }
 
-// Only the penalty keeps a cell from turning against its neighbours. A nonlinear law under compression gains energy by
-// such a turn, so where the stress outweighs the penalty the cells buckle in a way that the body would not.
+// Only the penalty ties a cell to its facets. Where they part, a nonlinear law sees a strain that no body could have.
 void Monitors::warn_of_gap(const Solution& solution) {
   if (warned_of_gap_ || !model_.has_solid() || model_.setup.traces != Traces::facet) return;
   std::array<double, 4> widest{};  // the gap, and the cell's centre
@@ -137,8 +136,8 @@ void Monitors::warn_of_gap(const Solution& solution) {
       gather_everywhere(model_.mesh.comm, std::span(widest).last(widest[0] == gap ? 3 : 0));
   warn(model_.mesh.comm,
        fmt::format("at t = {:.6g} the solid cell that began at {} has come apart from its facets by {:.0f} % of its "
-                   "size, so the strain there is wrong. Under strong compression facet traces buckle falsely: use "
-                   "-traces continuous, or four times the -stabilization. Otherwise refine the mesh there.",
+                   "size, so the strain there is wrong. Refine the mesh there, raise -stabilization, or use -traces "
+                   "continuous.",
                    solution.time(), position_text(model_.size.dim, load_point(found.data(), 3)), 100 * gap));
 }
 

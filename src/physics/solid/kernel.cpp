@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include "piola/element/nodal.hpp"
 #include "piola/physics/solid.hpp"
@@ -8,6 +9,21 @@ namespace piola {
 namespace {
 
 constexpr int lanes = SolidFields::lanes;
+
+/// The factor phi on the penalty, from the integrals of P and of mu_s over the cell.
+struct Stiffening {
+  Stiffening() = default;
+  Stiffening(const Tensor& stress, double modulus) {
+    constexpr double onset = 0.25, growth = 4;
+    const double x = std::sqrt(contract(stress, stress)) / modulus;
+    if (x <= onset) return;
+    factor = 1 + growth * (x - onset) * (x - onset) / x;
+    derivative = (growth * (1 - onset * onset / (x * x)) / (x * modulus * modulus)) * stress;
+  }
+
+  double factor = 1;
+  Tensor derivative{};  ///< with respect to the integral of P
+};
 
 template <int D>
 class SolidKernelIn final : public SolidKernel {
@@ -27,11 +43,13 @@ class SolidKernelIn final : public SolidKernel {
     const SolidOperators::View& view = fields_.view();
     // Stress: (P, H(z, zb)).
     const Matrix stresses = point_space_.zeros(at_.size(), D * lanes);
+    Tensor whole{};
     for (int q = 0; q < at_.size(); ++q) {
       const PointLaw& point = fields_.points()[q];
       const Tensor P = point.stress();
       if (point.is_inverted(P)) return false;
       const double dx = view.volume(q);
+      whole = whole + dx * P;
       for (int c = 0; c < D * D; ++c) stresses(q, c / D * lanes + c % D) = dx * P[c % D][c / D];
     }
     const Matrix moments = moment_space_.zeros(at_.low_count * D, lanes);
@@ -40,8 +58,8 @@ class SolidKernelIn final : public SolidKernel {
     const Matrix forces = force_space_.zeros(operators_.columns, lanes);
     add_transposed_product(view.gradient, moments, forces);
 
-    add_momentum(acceleration, forces);           // inertia
-    add_penalty(cell, cell.retardation, forces);  // penalty
+    add_momentum(acceleration, forces);                                           // inertia
+    add_penalty(cell, stiffening(cell, whole).factor, cell.retardation, forces);  // penalty
     for (int s = 0; s < forces.rows; ++s) std::copy_n(&forces(s, 0), D, result + s * D);
     return true;
   }
@@ -65,12 +83,14 @@ class SolidKernelIn final : public SolidKernel {
     }
     set_zero(result);
     for (int i = 0; i < D; ++i) add_transposed_product(G, component_rows(by_node, i), component_rows(result, i));
-    add_inertia_and_penalty_derivatives(cell, result);
+    const Stiffening phi = stiffening(cell);
+    add_inertia_and_penalty_derivatives(cell, phi.factor, result);
+    if (phi.factor > 1) add_stiffening_change(cell, phi, by_node, result);
   }
 
   [[nodiscard]] double energy(const SolidCell& cell) override {
     fields_.evaluate(cell);
-    double sum = add_penalty(cell, 0, force_space_.zeros(operators_.columns, lanes));
+    double sum = add_penalty(cell, stiffening(cell).factor, 0, force_space_.zeros(operators_.columns, lanes));
     for (int q = 0; q < at_.size(); ++q) sum += fields_.view().volume(q) * fields_.points()[q].energy();
     const Matrix momenta = force_space_.zeros(size_.nodes, lanes);
     add_momentum(cell.velocity, momenta);
@@ -109,8 +129,41 @@ class SolidKernelIn final : public SolidKernel {
     add_product(factor, mass, padded, sums.block(0, 0, size_.nodes, lanes));
   }
 
-  /// Adds <mu_s s (a - ab), z - zb> for a = displacement + prestrain + retardation * velocity, and returns its energy.
-  double add_penalty(const SolidCell& cell, double retardation, Matrix forces) {
+  /// `stress` is the integral of P.
+  [[nodiscard]] Stiffening stiffening(const SolidCell& cell, const Tensor& stress) const {
+    if (!cell.stiffens_penalty) return {};
+    double modulus = 0;
+    for (int q = 0; q < at_.size(); ++q)
+      modulus += fields_.view().volume(q) * cell.data[cell.data.size() > 1 ? q : 0].mu;
+    return {stress, modulus};
+  }
+  [[nodiscard]] Stiffening stiffening(const SolidCell& cell) const {
+    Tensor stress{};
+    for (int q = 0; q < at_.size() && cell.stiffens_penalty; ++q) {
+      stress = stress + fields_.view().volume(q) * fields_.points()[q].stress();
+    }
+    return stiffening(cell, stress);
+  }
+
+  /// Adds the penalty's forces at phi = 1 times the derivative of phi. `moment_changes` has the derivatives of the
+  /// integrals of psi_m P[i][j] in row (m, j, i), and the psi_m sum to 1.
+  void add_stiffening_change(const SolidCell& cell, const Stiffening& phi, ConstMatrix moment_changes, Matrix result) {
+    const Matrix change = half_space_.zeros(1, result.columns);
+    for (int r = 0; r < moment_changes.rows; ++r) {
+      const double weight = phi.derivative[r % D][r / D % D];
+      for (int c = 0; c < change.columns; ++c) change(0, c) += weight * moment_changes(r, c);
+    }
+    const Matrix forces = force_space_.zeros(operators_.columns, lanes);
+    add_penalty(cell, 1, cell.retardation, forces);
+    for (int r = 0; r < result.rows; ++r) {
+      const double force = forces(r / D, r % D);
+      for (int c = 0; c < result.columns; ++c) result(r, c) += force * change(0, c);
+    }
+  }
+
+  /// Adds <phi mu_s s (a - ab), z - zb> for a = displacement + prestrain + retardation * velocity, and returns its
+  /// energy.
+  double add_penalty(const SolidCell& cell, double phi, double retardation, Matrix forces) {
     const int count = size_.trace_nodes;
     const Matrix jumps = point_space_.zeros(size_.facets * count, lanes);
     const Matrix tractions = moment_space_.zeros(jumps.rows, lanes);
@@ -124,7 +177,7 @@ class SolidKernelIn final : public SolidKernel {
     if (retardation > 0) add_jumps(retardation, cell.velocity);
     for (int f = 0; f < size_.facets; ++f) {
       const auto& [factor, penalty] = fields_.view().penalty[f];
-      add_product(factor, penalty, jumps.block(f * count, 0, count, lanes),
+      add_product(phi * factor, penalty, jumps.block(f * count, 0, count, lanes),
                   tractions.block(f * count, 0, count, lanes));
     }
     Point work{};
@@ -149,7 +202,7 @@ class SolidKernelIn final : public SolidKernel {
     }
   }
 
-  void add_inertia_and_penalty_derivatives(const SolidCell& cell, Matrix result) const {
+  void add_inertia_and_penalty_derivatives(const SolidCell& cell, double phi, Matrix result) const {
     const auto add = [&result](int row, int column, double value) {
       for (int i = 0; i < D; ++i) result(row * D + i, column * D + i) += value;
     };
@@ -162,7 +215,7 @@ class SolidKernelIn final : public SolidKernel {
       const int* own = operators_.tables.on_side[f].data();
       for (int n = 0; n < size_.trace_nodes; ++n) {
         for (int l = 0; l < size_.trace_nodes; ++l) {
-          const double entry = (1 + cell.retardation * cell.shift) * factor * penalty(n, l);
+          const double entry = (1 + cell.retardation * cell.shift) * phi * factor * penalty(n, l);
           add(operators_.trace_column(f, n), operators_.trace_column(f, l), entry);
           add(operators_.trace_column(f, n), own[l], -entry);
           add(own[n], operators_.trace_column(f, l), -entry);

@@ -74,9 +74,9 @@ LinearSolver::LinearSolver(Equations& equations, SNES snes, bool exact)
       model_(equations.model()),
       pinned_(equations),
       snes_(snes),
-      jacobian_(equations, !exact && iterates_by_default(model_)),
-      root_(Space(equations), false, [this] { return shared(view_ != nullptr ? view_.get() : jacobian_.condensed()); }),
       needs_{.exact = exact, .automatic = iterates_by_default(model_)},
+      jacobian_(equations, !exact && needs_.automatic),
+      root_(Space(equations), false, [this] { return shared(view_ != nullptr ? view_.get() : jacobian_.condensed()); }),
       own_tolerance_(!find_option("ksp_rtol") && !find_option("ksp_atol")) {
   const PetscInt count = equations.model().layout.state_count();
   check(MatCreateShell(root_.space().comm(), count, count, PETSC_DETERMINE, PETSC_DETERMINE, &jacobian_, shell_.out()));

@@ -186,7 +186,8 @@ class Planner {
       Block& part = block.part(kinds);
       const Kinds present = part.space().kinds();
       choose(inner + "ksp_type", "preonly");
-      part.use = {.copied = false, .constant = present == bit_of(Unknown::mesh)};
+      const bool is_linear = block.space().equations().model().setup.mesh_model != MeshModel::neo_hookean;
+      part.use = {.copied = false, .constant = is_linear && present == bit_of(Unknown::mesh)};
       part.use.copied = !configure(inner, part, usual_preconditioner(part.space()));
     }
     return reads_view;

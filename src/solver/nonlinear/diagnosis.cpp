@@ -111,7 +111,9 @@ SolveFailure fold_failure(const Model& model, const Point& place, Region region)
             place};
   }
   return {SolveFailure::Kind::fold, fmt::format("the fluid cell that began at {} folds", position),
-          "Refine the mesh there, change -ale_weight, or check the loads.", place};
+          "Where a body turns far, use -ale_model neohookean. Otherwise refine the mesh there, change -ale_weight, or "
+          "check the loads.",
+          place};
 }
 
 std::optional<SolveFailure> fold_at_nodes(const Equations& equations) {

@@ -62,7 +62,7 @@ MeshCells::MeshCells(const Model& model)
     : model_(model),
       width_(model.size.cell_vector),
       source_(model.size.dim, model.size.order, source_for(model)),
-      kernel_(make_mesh_kernel(model.size.dim, model.size.order, model.setup.mesh_model == MeshModel::elastic)),
+      kernel_(make_mesh_kernel(model.size.dim, model.size.order, model.setup.mesh_model)),
       batch_{std::vector<Pack>(width_)} {
   const int dim = model.size.dim;
   const std::vector<double> weights = cell_weights(model);
@@ -130,11 +130,12 @@ Element MeshCells::element(PetscInt number) const {
           model_.layout.closure(model_.fluid_cells[number]).last(width_)};
 }
 
-void MeshCells::jacobian(const LocalState& /*state*/, PetscInt number, Matrix block) {
+void MeshCells::jacobian(const LocalState& state, PetscInt number, Matrix block) {
   const int lane = static_cast<int>(number % lane_count);
   if (cursor_.needs_batch(number)) {
-    load(number - lane);
-    kernel_->linearise(batch_);
+    std::vector<Pack> displacement(width_);
+    load(number - lane).gather(state.values, model_.size.mesh, width_, displacement.data());
+    kernel_->linearise(batch_, displacement.data());
   }
   kernel_->stiffness(lane, block);
 }

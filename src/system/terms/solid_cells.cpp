@@ -22,10 +22,16 @@ Reference reference_of(const Model& model, Regime regime, const SolidLaw& law) {
   return unloaded ? Reference::predeformed : Reference::prestressed;
 }
 
+/// A linear law cannot buckle, and continuous traces tie the cells together at their nodes.
+bool stiffens_penalty(const Model& model, const SolidLaw& law) {
+  return !law.traits.is_linear && model.setup.traces == Traces::facet;
+}
+
 bool has_symmetric_tangents(const Model& model, Regime regime) {
   return std::ranges::all_of(model.setup.solids, [&](const SolidSettings& solid) {
     const SolidLaw& law = *solid.formulas->law;
-    return law.traits.is_symmetric && reference_of(model, regime, law) != Reference::finding_unloaded;
+    return law.traits.is_symmetric && !stiffens_penalty(model, law) &&
+           reference_of(model, regime, law) != Reference::finding_unloaded;
   });
 }
 
@@ -53,6 +59,12 @@ SolidCells::SolidCells(const Model& model, Regime regime)
   }
   operators_.shrink_to_fit();
   if (model.setup.traces == Traces::continuous) list_distinct_unknowns();
+}
+
+bool SolidCells::can_stiffen() const {
+  return std::ranges::any_of(model_.setup.solids, [this](const SolidSettings& solid) {
+    return stiffens_penalty(model_, *solid.formulas->law);
+  });
 }
 
 void SolidCells::list_distinct_unknowns() {
@@ -90,6 +102,7 @@ SolidCell SolidCells::load(const LocalState& state, PetscInt number) {
                  .law = &law,
                  .data = properties.data(number),
                  .reference = reference_of(model_, regime_, law),
+                 .stiffens_penalty = stiffening_ && stiffens_penalty(model_, law),
                  .shift = state.stage.shift,
                  .displacement = displacement_.data(),
                  .velocity = velocity_.data()};

@@ -6,7 +6,7 @@
 namespace piola {
 
 /// The default of -ale_weight.
-const char* usual_mesh_weight(Manufactured solution);
+const char* usual_mesh_weight(const Case& setup);
 
 /// The defaults in force for the options that `given` leaves out and that affect the equations. run.opts records them,
 /// so that it reruns the same case even if a default changes.

@@ -23,8 +23,9 @@ struct SolidCell {
   const SolidLaw* law = nullptr;
   std::span<const MaterialData> data;  ///< at each quadrature point, or one for all
   Reference reference = Reference::stress_free;
-  double retardation = 0;  ///< the retardation time eta_s / mu_s
-  double shift = 0;        ///< as in PETSc's TS: a time derivative is shift * value + history
+  bool stiffens_penalty = false;  ///< whether the penalty's factor phi follows the stress, or is 1
+  double retardation = 0;         ///< the retardation time eta_s / mu_s
+  double shift = 0;               ///< as in PETSc's TS: a time derivative is shift * value + history
   const double* displacement = nullptr;
   const double* velocity = nullptr;   ///< its traces are read only for a law that uses the rate
   const double* prestrain = nullptr;  ///< for `prestressed` and `predeformed`, and otherwise null

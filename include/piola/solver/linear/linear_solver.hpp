@@ -56,9 +56,9 @@ class LinearSolver {
   const Model& model_;
   PinnedMatrix pinned_;
   SNES snes_;
+  SolverNeeds needs_;
   Jacobian jacobian_;
   Block root_;
-  SolverNeeds needs_;
   SolverPlan plan_;
   std::optional<ScopedDefaults> settings_;  ///< the plan's, where PETSc reads them
   PetscReal start_ = HUGE_VAL;              ///< the norm of the right side, in an iterative solve

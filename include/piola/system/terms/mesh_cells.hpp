@@ -7,14 +7,9 @@
 
 namespace piola {
 
-/// The equation of the mesh's displacement eta, on the initial fluid region. For all nodal test functions m that vanish
-/// on the interface,
-///
-///     harmonic    c (kappa grad eta, grad m) = 0
-///     elastic     c (kappa (grad eta + grad eta^T + 1.5 I div eta), grad m) = 0
-///
-/// kappa is -ale_weight. The constant c brings the diagonal near 1, so that the residual is a displacement. Links has
-/// the equations of the nodes on the interface.
+/// The equation of the mesh's displacement eta, as physics/mesh_motion.hpp states it, for all nodal test functions that
+/// vanish on the interface. Its kappa is -ale_weight times a constant c, which brings the diagonal near 1, so that the
+/// residual is a displacement. Links has the equations of the nodes on the interface.
 class MeshCells final : public Term {
  public:
   /// Collective.

@@ -28,8 +28,14 @@ class SolidCells final : public Term {
   /// A trace that several of the cell's facets share comes once.
   [[nodiscard]] Element element(PetscInt number) const override;
   void jacobian(const LocalState& state, PetscInt number, Matrix block) override;
-  /// The same on all ranks. False for a viscous solid at large strain, and for inverse elasticity.
+  /// The same on all ranks. False for a viscous solid at large strain, for inverse elasticity, and where the stress
+  /// stiffens the penalty.
   [[nodiscard]] bool is_symmetric() const override { return is_symmetric_; }
+
+  /// Whether the penalty of any material follows its stress; the same on all ranks.
+  [[nodiscard]] bool can_stiffen() const;
+  /// While this is off, the penalty's factor phi is 1.
+  void set_stiffening(bool on) { stiffening_ = on; }
 
   [[nodiscard]] double energy(const LocalState& state);
   void sample(const LocalState& state, PetscInt cell, const SamplePoints& points, std::span<SolidSample> samples);
@@ -43,7 +49,7 @@ class SolidCells final : public Term {
   const Model& model_;
   std::shared_ptr<const SolidProperties> properties_;
   Regime regime_;
-  bool is_symmetric_;
+  bool is_symmetric_, stiffening_ = true;
   std::unique_ptr<SolidKernel> kernel_;
   std::size_t width_;  ///< of an element
   BodyForce force_;

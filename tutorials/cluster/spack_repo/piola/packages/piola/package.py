@@ -8,7 +8,7 @@ class Piola(CMakePackage):  # type: ignore[misc]
     """Parallel monolithic solver for fluid-structure interaction."""
 
     has_code = False
-    version("0.2.0")
+    version("0.3.0")
 
     variant("int64", default=False, description="64-bit indices, for more than 2^31 unknowns")
     variant("mesh", default=True, description="The libraries that piola-mesh reads with, among them VTK")
