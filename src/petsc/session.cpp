@@ -19,6 +19,9 @@ void limit_blas_threads() {
   }
 }
 
+/// With threads, Scotch's parts differ from run to run, and PT-Scotch 7 can deadlock where PCBDDC calls it.
+void limit_scotch_threads() { setenv("SCOTCH_PTHREAD_NUMBER", "1", 0); }
+
 /// Takes a variable out of the environment while it lives.
 class HiddenVariable {
  public:
@@ -66,6 +69,7 @@ MpiSession::~MpiSession() {
 
 Session::Session(const PetscOptionList& options) {
   limit_blas_threads();
+  limit_scotch_threads();
   capture_petsc_errors();
   note_user_options(options);
   std::vector<std::string> words{"piola", "-skip_petscrc"};

@@ -5,7 +5,6 @@
 #include <metis.h>
 #include <petscpartitioner.h>
 
-#include <cstdlib>
 #include <numeric>
 
 #include "piola/mesh/coarse/facet_table.hpp"
@@ -91,9 +90,8 @@ std::vector<int> cut_with_metis(const Graph& graph, std::span<const Region> regi
   return {result.begin(), result.end()};
 }
 
-/// Scotch is deterministic only on one thread and with its random generator reset. PETSc has an option for neither.
+/// Scotch is deterministic only with its random generator reset, for which PETSc has no option.
 void make_scotch_repeatable() {
-  setenv("SCOTCH_PTHREAD_NUMBER", "1", 0);
   if (void* reset = dlsym(RTLD_DEFAULT, "SCOTCH_randomReset")) reinterpret_cast<void (*)()>(reset)();
 }
 

@@ -136,7 +136,9 @@ class Planner {
   void gather(const std::string& prefix) {
     choose(prefix + "pc_telescope_reduction_factor", std::to_string(ranks_));
     choose(prefix, {{"pc_telescope_ignore_dm", "true"}, {"telescope_ksp_type", "preonly"}});
-    if (choose(prefix + "telescope_pc_type", "lu") == "lu") factorise(prefix + "telescope_");
+    const bool is_open = leaves_preconditioner_open(prefix + "telescope_") && !needs_.full_pivoting;
+    plan_.chose_frontal = plan_.chose_frontal || is_open;
+    if (choose(prefix + "telescope_pc_type", is_open ? "frontal" : "lu") == "lu") factorise(prefix + "telescope_");
   }
 
   /// BDDC with deluxe scaling and adaptive constraints. With the local matrices' graphs, which is PETSc's default,
@@ -148,10 +150,21 @@ class Planner {
           prefix));
     }
     plan_.bddc = &block;
-    choose(prefix + "pc_bddc_", {{"use_faces", "true"},
-                                 {"use_local_mat_graph", "false"},
-                                 {"use_deluxe_scaling", "true"},
-                                 {"adaptive_threshold", "3"}});
+    // By default every rank would factorise the whole coarse problem. Here one rank does, and a coarse problem that is
+    // too large for that gets BDDC in its turn.
+    choose(prefix + "pc_bddc_", {{"levels", "3"}, {"coarsening_ratio", "16"}});
+    const std::string most_rows = choose(prefix + "pc_bddc_coarse_eqs_limit", "10000");
+    choose(prefix + "pc_bddc_coarse_eqs_per_proc", most_rows);
+    for (const char* level :
+         {"", "pc_bddc_coarse_", "pc_bddc_coarse_l1_", "pc_bddc_coarse_l2_", "pc_bddc_coarse_l3_"}) {
+      choose(prefix + level + "pc_bddc_", {{"use_faces", "true"},
+                                           {"use_local_mat_graph", "false"},
+                                           {"use_deluxe_scaling", "true"},
+                                           {"adaptive_threshold", "3"}});
+      // MUMPS would fail on a coarse problem without rows, which a short step can have.
+      const std::string direct = prefix + level + "redundant_";
+      if (*level != 0 && leaves_preconditioner_open(direct)) choose(direct + "pc_type", "frontal");
+    }
     // With neighbours, a subdomain's solves reuse the factor that MUMPS has made for the constraints.
     if (ranks_ > 1) return;
     for (const char* problem : {"pc_bddc_dirichlet_", "pc_bddc_neumann_"}) {
@@ -206,7 +219,7 @@ class Planner {
     // Repeated in boundary layers, the pieces amplify a few errors unless a Krylov method scales each sweep. In steady
     // flow the smoother must carry errors downstream, since the vertex level has no upwinding.
     choose(prefix + "ksp_type", layers && !once && given("ksp_type") == "fgmres" ? "fgmres" : "richardson");
-    choose(prefix + "ksp_max_it", steady ? "2" : "1");
+    choose(prefix + "ksp_max_it", steady ? "3" : "1");
 
     // On one rank the subdomain is the whole matrix, and Schwarz would only copy it.
     const bool whole =
