@@ -23,6 +23,21 @@ bool is_positive_definite(Mat symmetric) {
   return negative == 0;
 }
 
+/// Of a symmetric matrix, to within a share of its diagonal. It overwrites the matrix by a Cholesky elimination.
+bool is_semidefinite(Matrix A, double allowance) {
+  for (int r = 0; r < A.rows; ++r) A(r, r) *= 1 + allowance;
+  for (int k = 0; k < A.rows; ++k) {
+    const double pivot = A(k, k);
+    for (int r = k; r < A.rows; ++r) {
+      if (A(k, r) == 0) continue;
+      if (!(pivot > 0)) return false;
+      const double factor = A(k, r) / pivot;
+      for (int c = r; c < A.rows && r > k; ++c) A(r, c) -= factor * A(k, c);
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 SolidMatrix::SolidMatrix(const Equations& equations, const std::vector<PetscInt>& rows, PetscInt owned_count)
@@ -87,6 +102,7 @@ void SolidMatrix::preallocate(PetscInt count) {
 
 void SolidMatrix::begin() {
   check(MatZeroEntries(local_));
+  all_semidefinite_ = true;
   fluid_share_.assign(equations_.model().size.dim, std::vector<double>(places_.size()));
 }
 
@@ -142,12 +158,17 @@ void SolidMatrix::add(const Element& element, std::span<const PetscInt> sources,
       values_[r * width + c] = transposed[c * height + r] = block(element.own + r, element.own + c) / 2;
     }
   }
+  const bool is_square = rows_ == columns_;
+  for (std::size_t i = 0; i < height * width && is_square; ++i) values_[i] += transposed[i];
   check(MatSetValues(local_, height, rows_.data(), width, columns_.data(), values_.data(), ADD_VALUES));
-  check(MatSetValues(local_, width, columns_.data(), height, rows_.data(), transposed, ADD_VALUES));
+  if (!is_square) check(MatSetValues(local_, width, columns_.data(), height, rows_.data(), transposed, ADD_VALUES));
+  const int size = static_cast<int>(height);
+  all_semidefinite_ = all_semidefinite_ && is_square && is_semidefinite({values_.data(), size, size}, shift_ / 2);
 }
 
 // A rank's part of the solid may be held by nothing but its neighbours. Without inertia its matrix is then singular,
-// and under compression indefinite, and PCBDDC's Cholesky factorisations would fail.
+// and under compression indefinite, and PCBDDC's Cholesky factorisations would fail. A trial factorisation tells,
+// unless no element can make it so.
 void SolidMatrix::make_positive_definite() {
   if (size_of(equations_.model().mesh.comm) == 1 || equations_.model().solid_cells.empty()) return;
   Owned<Vec> diagonal;
@@ -159,7 +180,7 @@ void SolidMatrix::make_positive_definite() {
     check(MatDiagonalSet(local_, shifted, INSERT_VALUES));
     check(MatSetOption(local_, MAT_SPD, PETSC_TRUE));
   };
-  for (apply(shift_ / 2); shift_ < 1 && !is_positive_definite(local_);) apply((shift_ *= 20) / 2);
+  for (apply(shift_ / 2); shift_ < 1 && !all_semidefinite_ && !is_positive_definite(local_);) apply((shift_ *= 20) / 2);
   apply(shift_);
 }
 

@@ -40,7 +40,8 @@ class SolidMatrix {
   Owned<Mat> matrix_, local_;
   std::vector<PetscInt> rows_, columns_;
   std::vector<double> values_;
-  double shift_ = 1e-10;  ///< the share of its diagonal that this rank's matrix gains
+  bool all_semidefinite_ = true;  ///< the solid's elements that were added since `begin`
+  double shift_ = 1e-10;          ///< the share of its diagonal that this rank's matrix gains
   /// The fluid's blocks, as a local array for each of their columns.
   std::vector<std::vector<double>> fluid_share_;
 };
