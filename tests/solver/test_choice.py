@@ -70,6 +70,15 @@ def test_ranks_may_meet_on_an_opening_with_boundary_layers(piola):
     assert history["linear_its"][-1] <= 20 * history["newton_its"][-1]
 
 
+@pytest.mark.long
+def test_a_large_coarse_problem_of_bddc_gets_more_levels(piola):
+    case = f"{TUBE} -mesh_size_factor 1.5 -traces continuous -solid_poisson 0.499 -ts_dt 1e-3 -ts_max_steps 1"
+    small = "-fieldsplit_solid_pc_bddc_coarse_eqs_limit 20 -fieldsplit_solid_pc_bddc_coarsening_ratio 3"
+    run = piola(case, "-options_file cluster.opts -ksp_rtol 1e-6 -ksp_view", small, ranks=12)
+    assert "bddc_coarse_l1_" in run.stdout
+    assert run.history["linear_its"][-1] <= 20 * run.history["newton_its"][-1]
+
+
 def test_the_solid_gets_a_matis_for_bddc_also_where_ranks_hold_no_solid(piola):
     """Ten ranks are also more than `frontal` serves, so the direct solves are MUMPS's."""
     case = f"{STEP} -mesh_size_factor 0.12 -traces continuous -snes_rtol 1e-6 -ksp_rtol 1e-7"

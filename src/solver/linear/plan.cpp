@@ -152,8 +152,8 @@ class Planner {
     plan_.bddc = &block;
     // By default every rank would factorise the whole coarse problem. Here one rank does, and a coarse problem that is
     // too large for that gets BDDC in its turn.
-    choose(prefix + "pc_bddc_", {{"levels", "3"}, {"coarsening_ratio", "16"}});
-    const std::string most_rows = choose(prefix + "pc_bddc_coarse_eqs_limit", "10000");
+    choose(prefix + "pc_bddc_", {{"levels", "3"}, {"coarsening_ratio", "8"}});
+    const std::string most_rows = choose(prefix + "pc_bddc_coarse_eqs_limit", "2000");
     choose(prefix + "pc_bddc_coarse_eqs_per_proc", most_rows);
     for (const char* level :
          {"", "pc_bddc_coarse_", "pc_bddc_coarse_l1_", "pc_bddc_coarse_l2_", "pc_bddc_coarse_l3_"}) {
