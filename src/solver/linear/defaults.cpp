@@ -87,6 +87,8 @@ bool smooths_by_pieces(const Model& model, bool steady) {
   return model.setup.traces == Traces::continuous || (steady && model.size.dim == 3) || has_boundary_layers(model);
 }
 
+bool solves_solid_by_bddc() { return find_option("fieldsplit_solid_pc_type") == "bddc"; }
+
 bool can_afford_direct_solve(const Model& model) {
   return global_count(model.mesh.comm, model.layout.trace_count()) <= (model.size.dim == 2 ? 5'000'000 : 500'000);
 }

@@ -217,9 +217,10 @@ class Planner {
     const bool pieces =
         is_open && (space.kinds() & velocity_kinds) != 0 && (needs_.pieces || smooths_by_pieces(model, steady));
     // Repeated in boundary layers, the pieces amplify a few errors unless a Krylov method scales each sweep. In steady
-    // flow the smoother must carry errors downstream, since the vertex level has no upwinding.
+    // flow the smoother must carry errors downstream, since the vertex level has no upwinding. Beside BDDC an iteration
+    // is so dear that a second sweep pays.
     choose(prefix + "ksp_type", layers && !once && given("ksp_type") == "fgmres" ? "fgmres" : "richardson");
-    choose(prefix + "ksp_max_it", steady ? "3" : "1");
+    choose(prefix + "ksp_max_it", steady ? "3" : has_flow && solves_solid_by_bddc() ? "2" : "1");
 
     // On one rank the subdomain is the whole matrix, and Schwarz would only copy it.
     const bool whole =

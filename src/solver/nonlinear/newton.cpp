@@ -28,7 +28,7 @@ double reuse_cost(const Equations& equations, bool direct) {
                            "snes_linesearch_type", "snes_mf_operator"}) {
     allowed = allowed && !find_option(name);
   }
-  const double iterative = find_option("fieldsplit_solid_pc_type") == "bddc" ? 30 : 10;
+  const double iterative = solves_solid_by_bddc() ? 30 : 10;
   const double usual = !direct ? iterative : equations.model().size.dim == 2 ? 15 : 60;
   return real_option("snes_jacobian_cost", allowed ? usual : 0);
 }

@@ -26,6 +26,8 @@ bool can_afford_direct_solve(const Model& model);
 /// Collective. Whether the flow's smoother is direct solves on pieces. ILU is cheaper, but fails on continuous traces,
 /// and is slow in boundary layers and in steady 3D flow.
 bool smooths_by_pieces(const Model& model, bool steady);
+/// As in cluster.opts.
+bool solves_solid_by_bddc();
 
 /// Collective. The linear solver in a few words, for the summary of a run.
 std::string solver_text(const Model& model);
