@@ -151,7 +151,7 @@ class Planner {
     }
     plan_.bddc = &block;
     // By default every rank would factorise the whole coarse problem. Here one rank does, and a coarse problem that is
-    // too large for that gets BDDC in its turn.
+    // too large for that gets BDDC in its turn, with a tighter threshold, since the levels' condition numbers multiply.
     choose(prefix + "pc_bddc_", {{"levels", "3"}, {"coarsening_ratio", "8"}});
     const std::string most_rows = choose(prefix + "pc_bddc_coarse_eqs_limit", "2000");
     choose(prefix + "pc_bddc_coarse_eqs_per_proc", most_rows);
@@ -160,7 +160,7 @@ class Planner {
       choose(prefix + level + "pc_bddc_", {{"use_faces", "true"},
                                            {"use_local_mat_graph", "false"},
                                            {"use_deluxe_scaling", "true"},
-                                           {"adaptive_threshold", "3"}});
+                                           {"adaptive_threshold", *level == 0 ? "3" : "1.5"}});
       // MUMPS would fail on a coarse problem without rows, which a short step can have.
       const std::string direct = prefix + level + "redundant_";
       if (*level != 0 && leaves_preconditioner_open(direct)) choose(direct + "pc_type", "frontal");
