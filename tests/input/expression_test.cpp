@@ -56,6 +56,10 @@ TEST(Derivative, FollowsTheBranchInUse) {
   EXPECT_EQ(rate("sqrt(t)", 0), 0);
 }
 
+TEST(Range, HoldsAFractionalPowerOfMinusInfinity) {
+  EXPECT_EQ(open_formula("log(t)^(-0.5)").range({}, {}, {0, 0}).low, 0);
+}
+
 TEST(Range, SeesANarrowPulseAndIsTightAwayFromIt) {
   const Formula pulse = open_formula("exp(-((t - 1.1)/0.001)^2) * (1 + x)");
   EXPECT_EQ(pulse.range({0, 0, 0}, {2, 0, 0}, {0, 5}).high, 3);

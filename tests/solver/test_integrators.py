@@ -147,4 +147,6 @@ def test_alpha_keeps_the_amplitude_of_csm3_at_a_step_where_bdf_loses_it(piola):
     case = f"-options_file {ROOT}/tests/validation/cases/csm3.opts -order 2 -output_interval 0 -ts_dt 0.02"
     published = 65.160e-3
     assert swing(piola(case, "-ts_type alpha -ts_alpha_radius 0.8").history, 8) == pytest.approx(published, rel=0.02)
-    assert swing(piola(case, "-ts_type bdf").history, 8) < 0.95 * published
+    # BDF2 damps a vibration by (omega dt)^4 / 4 a step, and the swing is measured some 425 steps in.
+    damped = published * np.exp(-425 * (2 * np.pi * 1.0995 * 0.02) ** 4 / 4)
+    assert swing(piola(case, "-ts_type bdf").history, 8) == pytest.approx(damped, rel=0.015)

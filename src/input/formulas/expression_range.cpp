@@ -51,7 +51,10 @@ Interval quotient(Interval a, Interval b) {
 Interval power_of(Interval a, Interval b) {
   if (!is_point(b) || b.low != std::floor(b.low)) {
     const bool may_be_whole = std::floor(b.high) >= b.low;
-    return a.low < 0 && may_be_whole ? everything : at_corners(std::pow, within(a, 0, HUGE_VAL), b);
+    if (a.low < 0 && may_be_whole) return everything;
+    // Of the negative numbers only -infinity has a fractional power, which is that of +infinity.
+    const Interval base = within(a, 0, HUGE_VAL);
+    return at_corners(std::pow, {base.low, a.low == -HUGE_VAL ? HUGE_VAL : base.high}, b);
   }
   if (std::fmod(b.low, 2) == 0) return at_corners(std::pow, magnitude(a), b);
   return b.low < 0 && holds(a, 0) ? everything : at_corners(std::pow, a, b);
