@@ -51,8 +51,14 @@ struct Specimen {
     displacement = noise(kernel->operators().columns * dim, size, 2);
     velocity = noise(displacement.size(), 1, 3);
     prestrain = noise(displacement.size(), size, 4);
-    cell = {operators,           &law,           data, Reference::stress_free, law.traits.uses_rate ? 0.4 : 0, 3,
-            displacement.data(), velocity.data()};
+    cell = {.operators = operators,
+            .law = &law,
+            .data = data,
+            .reference = Reference::stress_free,
+            .retardation = law.traits.uses_rate ? 0.4 : 0,
+            .shift = 3,
+            .displacement = displacement.data(),
+            .velocity = velocity.data()};
   }
 
   void refer_to(Reference reference) {
