@@ -129,9 +129,10 @@ class SolidKernelIn final : public SolidKernel {
     add_product(factor, mass, padded, sums.block(0, 0, size_.nodes, lanes));
   }
 
-  /// `stress` is the integral of P.
-  [[nodiscard]] Stiffening stiffening(const SolidCell& cell, const Tensor& stress) const {
+  /// `stress` is the integral of P. In plane strain, its part across the plane buckles nothing.
+  [[nodiscard]] Stiffening stiffening(const SolidCell& cell, Tensor stress) const {
     if (!cell.stiffens_penalty) return {};
+    if (D == 2) stress[2][2] = 0;
     double modulus = 0;
     for (int q = 0; q < at_.size(); ++q)
       modulus += fields_.view().volume(q) * cell.data[cell.data.size() > 1 ? q : 0].mu;
