@@ -186,7 +186,8 @@ TEST(Jacobian, IsExactWhereTheStressStiffensThePenalty) {
 }
 
 TEST(ParallelJacobian, IsExactWithTheNeoHookeanMesh) {
-  for (const int dim : {2, 3}) expect_exact_jacobian({dim, 2, fluid + solid + "-ale_model neohookean" + outlet, ""});
+  const std::string options = fluid + solid + "-ale_model neohookean" + outlet;
+  for (const int dim : {2, 3}) expect_exact_jacobian({dim, 2, options, ""});
 }
 
 TEST(ParallelJacobian, IsExactWithEveryBoundaryLaw) {
