@@ -117,11 +117,16 @@ def test_a_linear_solid_is_warned_of_as_it_is_crushed(piola):
     assert run.stderr.count("min_jacobian_point") == 2
 
 
+TURNING_DISC = (
+    f"{mesh('disc')} -mesh_size_factor 2 -fluid_density 1 -fluid_viscosity 1 -solid_model neohookean"
+    " -solid_density 1 -solid_young 1e4 -solid_poisson 0.3 -bc_velocity_rim -y*min(t,1),x*min(t,1)"
+    " -ts_type bdf -ts_dt 0.1 -output_interval 0"
+)
+
+
 def test_a_fold_of_the_fluid_mesh_is_announced_in_good_time(piola):
     """A disc turns with the fluid around it, and winds up the mesh."""
-    disc = f"{mesh('disc')} -mesh_size_factor 2 -fluid_density 1 -fluid_viscosity 1 -solid_model neohookean"
-    turning = "-solid_density 1 -solid_young 1e4 -solid_poisson 0.3 -bc_velocity_rim -y*min(t,1),x*min(t,1)"
-    run = piola(disc, turning, "-ts_type bdf -ts_dt 0.1 -ts_max_time 8 -output_interval 0", status=3)
+    run = piola(TURNING_DISC, "-ts_max_time 8", status=3)
     history = run.history
     assert np.all(history["min_jacobian_point"] <= history["min_jacobian"] + 1e-12)
     assert history["min_jacobian_point"][-1] < 0.05 < 0.3 < history["min_jacobian"][-1]
@@ -131,9 +136,7 @@ def test_a_fold_of_the_fluid_mesh_is_announced_in_good_time(piola):
 
 def test_the_neo_hookean_mesh_follows_a_turn_that_folds_the_elastic_one(piola):
     """Disc and fluid turn as one body by 2 radians, so the fluid's speed is its radius."""
-    disc = f"{mesh('disc')} -mesh_size_factor 2 -fluid_density 1 -fluid_viscosity 1 -solid_model neohookean"
-    turning = "-solid_density 1 -solid_young 1e4 -solid_poisson 0.3 -bc_velocity_rim -y*min(t,1),x*min(t,1)"
-    case = f"{disc} {turning} -ts_type bdf -ts_dt 0.1 -ts_max_time 2.5 -output_interval 0 -probe_a 0.6,0"
+    case = f"{TURNING_DISC} -ts_max_time 2.5 -probe_a 0.6,0"
     assert "-ale_model neohookean" in piola(case, status=3).stderr
     history = piola(case, "-ale_model neohookean -order 3 -output_dir turned").history
     assert np.hypot(history["a_ux"][-1], history["a_uy"][-1]) == pytest.approx(0.6, rel=0.003)

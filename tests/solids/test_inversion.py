@@ -56,8 +56,9 @@ def test_a_pressure_far_above_the_shear_modulus_buckles_no_cell(piola, traces):
     assert tips[1] == pytest.approx(tips[0], rel=0.04)
 
 
-def test_cells_that_part_from_their_facets_are_reported(piola):
-    run = piola(RUBBER, "-stabilization 0.5 -order 1 -bc_traction_right 0,0.15")
+@cases("ranks", [1], [3])
+def test_cells_that_part_from_their_facets_are_reported(piola, ranks):
+    run = piola(RUBBER, "-stabilization 0.5 -order 1 -bc_traction_right 0,0.15", ranks=ranks)
     assert run.stderr.count("has come apart from its facets") == 1
 
 
